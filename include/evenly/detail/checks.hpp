@@ -1,0 +1,85 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+
+#include "evenly/core/spec.hpp"
+#include "evenly/detail/error.hpp"
+#include "evenly/detail/hash.hpp"
+
+namespace evenly::detail {
+
+inline constexpr std::uint64_t max_count = INT64_MAX;
+inline constexpr std::size_t max_dimension = std::size_t{1} << 24;
+
+/// Refuses a count outside [least, most]. One of 2^63 or more is shown as the negative number it once was.
+inline void check_count(std::string_view function, std::string_view name, std::uint64_t count,
+                        std::uint64_t least, std::uint64_t most, std::string_view note = "") {
+  if (count >= least && count <= most) return;
+  const auto negative =
+      count > max_count ? join(" (", static_cast<std::int64_t>(count), " as a signed number)") : "";
+  refuse(function, name, " = ", count, negative, " is out of range; use ", least, " to ", most, note);
+}
+
+inline const spec& checked(std::string_view function, const spec& design,
+                           std::uint64_t most_points = max_count,
+                           std::size_t most_dimensions = max_dimension) {
+  check_count(function, "points", design.points, 1, most_points);
+  check_count(function, "dimension", design.dimension, 1, most_dimensions);
+  return design;
+}
+
+/// For samplers that number every value of their table.
+inline const spec& checked_values(std::string_view function, const spec& design) {
+  checked(function, design);
+  check_count(function, "points", design.points, 1, max_count / design.dimension, " at this dimension");
+  return design;
+}
+
+inline void check_rows(std::string_view function, std::uint64_t points, std::uint64_t first,
+                       std::uint64_t count) {
+  if (first > points || count > points - first) {
+    refuse<std::out_of_range>(function, count, " rows from row ", first, " pass the end of a design of ",
+                              points, " points; ask for fewer rows, or build a larger design");
+  }
+}
+
+/// Checks the arguments of `fill` and returns the number of rows.
+inline std::size_t check_fill(std::string_view function, const spec& design, std::uint64_t first,
+                              std::size_t values) {
+  const std::size_t count = values / design.dimension;
+  if (values % design.dimension != 0) {
+    refuse(function, "a span of ", values, " values is not whole rows of ", design.dimension, "; use ",
+           count * design.dimension, " or ", (count + 1) * design.dimension);
+  }
+  check_rows(function, design.points, first, count);
+  return count;
+}
+
+/// The shape of any sampler, which may be a user's and so not yet checked.
+template <class S>
+spec checked_shape(std::string_view function, const S& design) {
+  return checked(function, {.points = static_cast<std::uint64_t>(design.size()),
+                            .dimension = static_cast<std::size_t>(design.dimension())});
+}
+
+constexpr spec replicated(spec design, std::uint64_t k) {
+  design.seed = replicate_seed(design.seed, k);
+  return design;
+}
+
+constexpr spec with_points(spec design, std::uint64_t points) {
+  design.points = points;
+  return design;
+}
+
+/// Copies of a design with no randomness would give an error bar of zero.
+inline void check_replicate(std::string_view function, bool is_random, std::uint64_t k,
+                            std::string_view way_out) {
+  if (k == 0 || is_random) return;
+  refuse(function, "replicate ", k, " of a design with no randomness would repeat its points; ", way_out,
+         ", or estimate with .replicates = 1 for a value without an error bar");
+}
+
+}  // namespace evenly::detail

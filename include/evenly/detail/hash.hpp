@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdint>
+
+namespace evenly::detail {
+
+inline constexpr std::uint64_t golden_step = 0x9e3779b97f4a7c15;
+
+/// The output function of SplitMix64 (Steele, Lea and Flood 2014), a bijection.
+constexpr std::uint64_t mix(std::uint64_t x) {
+  x = (x ^ (x >> 30)) * 0xbf58476d1ce4e5b9;
+  x = (x ^ (x >> 27)) * 0x94d049bb133111eb;
+  return x ^ (x >> 31);
+}
+
+/// The index-th child of a key. The key is hashed first so that nearby keys share no children.
+constexpr std::uint64_t derive(std::uint64_t key, std::uint64_t index) {
+  return mix(mix(key + golden_step) + (index + 1) * golden_step);
+}
+
+/// Each use of a seed has a stream of its own. The numbers are part of the released point streams.
+enum class stream : std::uint64_t {
+  replicates = 1,
+  jitter = 2,
+  permutations = 3,
+  sobol_scramble = 4,
+};
+
+constexpr std::uint64_t derive(std::uint64_t seed, stream purpose) {
+  return derive(seed, static_cast<std::uint64_t>(purpose));
+}
+
+constexpr std::uint64_t replicate_seed(std::uint64_t seed, std::uint64_t k) {
+  return k == 0 ? seed : derive(derive(seed, stream::replicates), k);
+}
+
+}  // namespace evenly::detail

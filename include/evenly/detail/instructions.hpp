@@ -1,0 +1,113 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+
+#if defined(__FAST_MATH__) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "evenly needs exact IEEE arithmetic and checks for NaN; compile this file with -fno-fast-math"
+#endif
+
+#if defined(__GNUC__) && !defined(EVENLY_NO_VECTORS)
+#define EVENLY_VECTORS 1
+#define EVENLY_ALWAYS_INLINE __attribute__((always_inline))
+#define EVENLY_UNROLL _Pragma("GCC unroll 12")
+#else
+#define EVENLY_VECTORS 0
+#define EVENLY_ALWAYS_INLINE
+#define EVENLY_UNROLL
+#endif
+
+// GCC on Windows cannot align spilled AVX registers (GCC bug 54412), so Windows stays on the baseline.
+#if EVENLY_VECTORS && defined(__x86_64__) && !defined(_WIN32)
+#define EVENLY_X86_DISPATCH 1
+#define EVENLY_TARGET_AVX2 __attribute__((target("avx2,fma")))
+#define EVENLY_TARGET_AVX512 __attribute__((target("avx2,fma,avx512f,avx512dq,avx512bw,avx512vl")))
+#else
+#define EVENLY_X86_DISPATCH 0
+#endif
+
+namespace evenly::detail {
+
+#if EVENLY_VECTORS
+template <class T, std::size_t Bytes>
+struct register_of {
+  using type __attribute__((vector_size(Bytes))) = T;
+};
+#else
+template <class T, std::size_t Bytes>
+struct register_of {
+  using type = T;
+};
+#endif
+
+template <std::size_t Bytes>
+using word_register = typename register_of<std::uint64_t, Bytes>::type;
+template <std::size_t Bytes>
+using real_register = typename register_of<double, Bytes>::type;
+
+/// The few operations that vector extensions cannot spell, or that GCC compiles badly from them. Registers
+/// go by reference, because passing one by value depends on the instruction set.
+template <std::size_t Bytes>
+struct instructions {
+  using word = word_register<Bytes>;
+  using real = real_register<Bytes>;
+
+  static void broadcast(word& out, std::uint64_t x) { out = word{} + x; }
+  static void multiply_low(word& out, const word& a, const word& b) {
+    out = (a & 0xffffffffU) * (b & 0xffffffffU);
+  }
+  static void square_root(real& out, const real& x) {
+#if EVENLY_VECTORS
+    for (std::size_t i = 0; i < Bytes / sizeof(double); ++i) out[i] = std::sqrt(x[i]);
+#else
+    out = std::sqrt(x);
+#endif
+  }
+};
+
+#if EVENLY_X86_DISPATCH
+// Assembly, because <immintrin.h> takes longer to compile than the rest of a sampler.
+template <>
+struct instructions<16> {
+  using word = word_register<16>;
+  using real = real_register<16>;
+
+  static void broadcast(word& out, std::uint64_t x) { out = word{} + x; }
+  static void multiply_low(word& out, const word& a, const word& b) {
+    asm("pmuludq {%2, %0|%0, %2}" : "=x"(out) : "0"(a), "x"(b));
+  }
+  static void square_root(real& out, const real& x) { asm("sqrtpd {%1, %0|%0, %1}" : "=x"(out) : "x"(x)); }
+};
+
+template <>
+struct instructions<32> {
+  using word = word_register<32>;
+  using real = real_register<32>;
+
+  EVENLY_TARGET_AVX2 static void broadcast(word& out, std::uint64_t x) { out = word{} + x; }
+  EVENLY_TARGET_AVX2 static void multiply_low(word& out, const word& a, const word& b) {
+    asm("vpmuludq {%2, %1, %0|%0, %1, %2}" : "=x"(out) : "x"(a), "x"(b));
+  }
+  EVENLY_TARGET_AVX2 static void square_root(real& out, const real& x) {
+    asm("vsqrtpd {%1, %0|%0, %1}" : "=x"(out) : "x"(x));
+  }
+};
+
+template <>
+struct instructions<64> {
+  using word = word_register<64>;
+  using real = real_register<64>;
+
+  EVENLY_TARGET_AVX512 static void broadcast(word& out, std::uint64_t x) { out = word{} + x; }
+  EVENLY_TARGET_AVX512 static void multiply_low(word& out, const word& a, const word& b) {
+    asm("vpmuludq {%2, %1, %0|%0, %1, %2}" : "=v"(out) : "v"(a), "v"(b));
+  }
+  EVENLY_TARGET_AVX512 static void square_root(real& out, const real& x) {
+    asm("vsqrtpd {%1, %0|%0, %1}" : "=v"(out) : "v"(x));
+  }
+};
+#endif
+
+}  // namespace evenly::detail

@@ -1,0 +1,143 @@
+#pragma once
+
+#include <atomic>
+#include <bit>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+
+#include "evenly/detail/instructions.hpp"
+
+namespace evenly::detail {
+
+/// The most lanes that a pack has. Tables that packs read are padded by this many values.
+inline constexpr std::size_t max_lanes = 32;
+
+/// Several registers of 64-bit lanes that move in step, so that long chains of dependent instructions
+/// overlap. I... numbers the registers. Everything is inlined into the function that sets the instruction
+/// set.
+template <class T, std::size_t Bytes, std::size_t... I>
+struct pack {
+  using words = pack<std::uint64_t, Bytes, I...>;
+  using reals = pack<double, Bytes, I...>;
+  using machine = instructions<Bytes>;
+  static constexpr std::size_t register_lanes = Bytes / sizeof(T);
+  static constexpr std::size_t lanes = register_lanes * sizeof...(I);
+
+  typename register_of<T, Bytes>::type part[sizeof...(I)];  // NOLINT(*-c-arrays): std::array drops attributes
+
+  pack() = default;
+  EVENLY_ALWAYS_INLINE pack(T x) {  // NOLINT(*-explicit-*): scalars mix with packs in formulas
+    word_register<Bytes> bits;
+    machine::broadcast(bits, std::bit_cast<std::uint64_t>(x));
+    (std::memcpy(&part[I], &bits, Bytes), ...);
+  }
+
+  EVENLY_ALWAYS_INLINE static pack load(const T* from) {
+    pack r;
+    (std::memcpy(&r.part[I], from + I * register_lanes, Bytes), ...);
+    return r;
+  }
+  /// The fence keeps the compiler from reordering the stores, which would halve the bandwidth to memory.
+  EVENLY_ALWAYS_INLINE void store(T* to) const {
+    ((std::memcpy(to + I * register_lanes, &part[I], Bytes),
+      std::atomic_signal_fence(std::memory_order_seq_cst)),
+     ...);
+  }
+
+  template <std::floating_point Other>
+  requires(!std::same_as<Other, T>) EVENLY_ALWAYS_INLINE void store(Other* to) const {
+    T values[lanes];  // NOLINT(*-c-arrays)
+    store(values);
+    for (std::size_t i = 0; i < lanes; ++i) to[i] = static_cast<Other>(values[i]);
+  }
+
+  /// The same bits as another type.
+  template <class Other>
+  EVENLY_ALWAYS_INLINE Other as() const {
+    Other r;
+    (std::memcpy(&r.part[I], &part[I], Bytes), ...);
+    return r;
+  }
+
+#define EVENLY_LANEWISE(op)                                                    \
+  EVENLY_ALWAYS_INLINE friend pack operator op(const pack& a, const pack& b) { \
+    pack r;                                                                    \
+    ((r.part[I] = a.part[I] op b.part[I]), ...);                               \
+    return r;                                                                  \
+  }
+  EVENLY_LANEWISE(+)
+  EVENLY_LANEWISE(-)
+  EVENLY_LANEWISE(*)
+  EVENLY_LANEWISE(/)
+  EVENLY_LANEWISE(&)
+  EVENLY_LANEWISE(|)
+  EVENLY_LANEWISE(^)
+#undef EVENLY_LANEWISE
+
+  EVENLY_ALWAYS_INLINE friend pack operator<<(const pack& a, int bits) {
+    pack r;
+    ((r.part[I] = a.part[I] << bits), ...);
+    return r;
+  }
+  EVENLY_ALWAYS_INLINE friend pack operator>>(const pack& a, int bits) {
+    pack r;
+    ((r.part[I] = a.part[I] >> bits), ...);
+    return r;
+  }
+
+  /// The 64-bit product of the low 32 bits of each lane.
+  EVENLY_ALWAYS_INLINE friend pack multiply_low(const pack& a, const pack& b) {
+    pack r;
+    (machine::multiply_low(r.part[I], a.part[I], b.part[I]), ...);
+    return r;
+  }
+  /// a * b + c, fused where the machine can. Never used for unit-cube points.
+  EVENLY_ALWAYS_INLINE friend pack multiply_add(const pack& a, const pack& b, const pack& c) {
+    pack r;
+    ((r.part[I] = a.part[I] * b.part[I] + c.part[I]), ...);
+    return r;
+  }
+  EVENLY_ALWAYS_INLINE friend pack square_root(const pack& x) {
+    pack r;
+    (machine::square_root(r.part[I], x.part[I]), ...);
+    return r;
+  }
+
+  // Conditions are sign bits, because GCC turns vector comparisons outside a target function into scalar
+  // ones.
+
+  /// All ones in the lanes whose top bit is set.
+  EVENLY_ALWAYS_INLINE words negative() const { return std::uint64_t{0} - (as<words>() >> 63); }
+
+  EVENLY_ALWAYS_INLINE bool any_negative() const {
+    const auto bits = as<words>();
+    const word_register<Bytes> merged = (bits.part[I] | ...);
+    std::uint64_t values[register_lanes];  // NOLINT(*-c-arrays)
+    std::memcpy(values, &merged, Bytes);
+    std::uint64_t all = 0;
+    for (const std::uint64_t value : values) all |= value;
+    return (all >> 63) != 0;
+  }
+
+  /// Bits of `set` where the mask is one, and of `clear` elsewhere.
+  EVENLY_ALWAYS_INLINE static pack select(const words& mask, const pack& set, const pack& clear) {
+    return (((set.as<words>() ^ clear.as<words>()) & mask) ^ clear.as<words>()).template as<pack>();
+  }
+};
+
+template <class P>
+concept word_pack = std::same_as<P, typename P::words>;
+template <class P>
+concept real_pack = std::same_as<P, typename P::reals>;
+
+inline constexpr double two_to_52 = 0x1p52;
+
+/// Whole numbers below 2^52 as doubles, exactly: they are the mantissa of 2^52 + x.
+template <word_pack Words>
+EVENLY_ALWAYS_INLINE inline auto to_reals(const Words& x) {
+  return (x | std::bit_cast<std::uint64_t>(two_to_52)).template as<typename Words::reals>() - two_to_52;
+}
+
+}  // namespace evenly::detail

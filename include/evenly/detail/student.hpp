@@ -1,0 +1,50 @@
+#pragma once
+
+// Boost.Math has this quantile, but instantiating it triples the compile time of a small program.
+
+#include <cmath>
+#include <concepts>
+#include <cstdint>
+#include <numbers>
+
+namespace evenly::detail {
+
+/// The point of [low, high] where a predicate turns from false to true, to the last bit.
+template <std::predicate<double> Reached>
+double bisect(double low, double high, const Reached& reached) {
+  for (;;) {
+    const double middle = low + (high - low) / 2;
+    if (!(low < middle && middle < high)) return high;
+    (reached(middle) ? high : low) = middle;
+  }
+}
+
+/// P(|T| <= sqrt(degrees) tan(angle)): Abramowitz and Stegun 26.7.3 and 26.7.4.
+inline double student_central_probability(std::uint64_t degrees, double angle) {
+  const bool odd = degrees % 2 == 1;
+  const double cosine = std::cos(angle);
+  double term = odd ? cosine : 1, sum = 0;
+  for (std::uint64_t power = degrees % 2; power + 2 <= degrees; power += 2) {
+    sum += term;
+    term *= cosine * cosine * static_cast<double>(power + 1) / static_cast<double>(power + 2);
+  }
+  return odd ? (angle + std::sin(angle) * sum) * 2 / std::numbers::pi : std::sin(angle) * sum;
+}
+
+/// The t with P(|T| <= t) = level.
+inline double student_critical_value(std::uint64_t degrees, double level) {
+  const auto v = static_cast<double>(degrees);
+  if (degrees <= 2000) {
+    return std::sqrt(v) * std::tan(bisect(0, std::numbers::pi / 2, [&](double angle) {
+             return student_central_probability(degrees, angle) >= level;
+           }));
+  }
+  // Abramowitz and Stegun 26.7.5.
+  const double z = bisect(0, 10, [&](double x) { return std::erfc(x / std::numbers::sqrt2) <= 1 - level; });
+  const double s = z * z;
+  return z * (1 + ((s + 1) / 4 +
+                   (((5 * s + 16) * s + 3) / 96 + (((3 * s + 19) * s + 17) * s - 15) / (384 * v)) / v) /
+                      v);
+}
+
+}  // namespace evenly::detail

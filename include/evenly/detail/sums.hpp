@@ -1,0 +1,67 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+namespace evenly::detail {
+
+/// Adds neighbours, then neighbouring sums, and so on. The values are overwritten.
+inline double sum_in_pairs(std::span<double> values) {
+  for (std::size_t count = values.size(); count > 1; count = (count + 1) / 2) {
+    for (std::size_t i = 0; i < count / 2; ++i) values[i] = values[2 * i] + values[2 * i + 1];
+    if (count % 2 == 1) values[count / 2] = values[count - 1];
+  }
+  return values.empty() ? 0 : values[0];
+}
+
+/// The same tree as `sum_in_pairs`, fed in order with the sums of aligned blocks of 2^k rows. Every such
+/// block is a branch of the one tree, so the bits of the total do not depend on the block sizes.
+class pairwise_sum {
+ public:
+  /// The last block may have fewer rows than its `width`.
+  void add(double sum, std::uint64_t width) {
+    for (; depth_ > 0 && branches_[depth_ - 1].width == width; width *= 2)
+      sum = branches_[--depth_].sum + sum;
+    branches_[depth_++] = {sum, width};
+  }
+
+  double total() const {
+    double sum = 0;
+    for (std::size_t k = depth_; k-- > 0;) sum = branches_[k].sum + sum;
+    return sum;
+  }
+
+ private:
+  struct branch {
+    double sum;
+    std::uint64_t width;
+  };
+  std::array<branch, 65> branches_;
+  std::size_t depth_ = 0;
+};
+
+/// Welford's running mean and spread. The root of the sum of squares is kept, since the sum itself would
+/// underflow or overflow for values that doubles hold with ease.
+class running_moments {
+ public:
+  void add(double x) {
+    const auto n = static_cast<double>(++count_);
+    const double deviation = x - mean_;
+    mean_ += deviation / n;
+    root_of_squares_ = std::hypot(root_of_squares_, deviation * std::sqrt((n - 1) / n));
+  }
+
+  std::uint64_t count() const { return count_; }
+  double mean() const { return mean_; }
+  double standard_deviation() const { return root_of_squares_ / std::sqrt(static_cast<double>(count_) - 1); }
+  double standard_error() const { return standard_deviation() / std::sqrt(static_cast<double>(count_)); }
+
+ private:
+  std::uint64_t count_ = 0;
+  double mean_ = 0, root_of_squares_ = 0;
+};
+
+}  // namespace evenly::detail
