@@ -1,0 +1,14 @@
+#pragma once
+
+// Everything that needs no more than Boost.Math.
+
+#include "evenly/core/concepts.hpp"
+#include "evenly/core/draw.hpp"
+#include "evenly/core/matrix.hpp"
+#include "evenly/core/rows.hpp"
+#include "evenly/core/spec.hpp"
+#include "evenly/estimate/estimate_mean.hpp"
+#include "evenly/inputs/with_marginals.hpp"
+#include "evenly/samplers/latin_hypercube.hpp"
+#include "evenly/samplers/monte_carlo.hpp"
+#include "evenly/samplers/sobol.hpp"

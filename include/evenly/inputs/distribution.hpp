@@ -1,0 +1,26 @@
+#pragma once
+
+#include <concepts>
+
+namespace evenly {
+
+namespace detail {
+
+template <class D>
+concept has_member_quantile = requires(const D& d, double u) {
+  { d.quantile(u) } -> std::convertible_to<double>;
+};
+
+template <class D>
+concept has_free_quantile = requires(const D& d, double u) {
+  { quantile(d, u) } -> std::convertible_to<double>;
+};
+
+}  // namespace detail
+
+/// Anything with `d.quantile(u)` or `quantile(d, u)`, as every Boost.Math distribution has.
+template <class D>
+concept distribution = std::copy_constructible<D> &&
+    (detail::has_member_quantile<D> || detail::has_free_quantile<D>);
+
+}  // namespace evenly

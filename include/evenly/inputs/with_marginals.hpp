@@ -1,0 +1,161 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <exception>
+#include <limits>
+#include <memory>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "evenly/core/concepts.hpp"
+#include "evenly/detail/checks.hpp"
+#include "evenly/detail/memory.hpp"
+#include "evenly/detail/tile.hpp"
+#include "evenly/inputs/marginal.hpp"
+
+namespace evenly {
+
+/// A unit-cube design with each column mapped through a quantile function. Made by `with_marginals`.
+template <sampler S>
+class marginal_sampler {
+ public:
+  using value_type = typename S::value_type;
+
+  /// Takes one marginal for all columns, or one for each.
+  marginal_sampler(S cube, std::shared_ptr<const std::vector<marginal>> marginals)
+      : cube_(std::move(cube)),
+        shape_(detail::checked_shape(name, cube_)),
+        marginals_(std::move(marginals)) {}
+
+  std::uint64_t size() const { return shape_.points; }
+  std::size_t dimension() const { return shape_.dimension; }
+
+  marginal_sampler replicate(std::uint64_t k) const requires replicable_sampler<S> {
+    return {cube_.replicate(k), marginals_};
+  }
+  marginal_sampler resized(std::uint64_t points) const requires extensible_sampler<S> {
+    return {cube_.resized(points), marginals_};
+  }
+  void weights(std::uint64_t first, std::span<double> out) const requires weighted_sampler<S> {
+    cube_.weights(first, out);
+  }
+
+  void fill(std::uint64_t first, std::span<value_type> out) const {
+    const std::size_t count = detail::check_fill(name, shape_, first, out.size());
+    const std::size_t rows_in_tile = detail::tile_rows(dimension());
+    for (std::size_t row = 0; row < count; row += rows_in_tile) {
+      const auto tile =
+          out.subspan(row * dimension(), detail::next_piece(count - row, rows_in_tile) * dimension());
+      cube_.fill(first + row, tile);
+      if (try_to_map(tile)) continue;
+      // Go again value by value, to name the row that fails.
+      cube_.fill(first + row, tile);
+      for (std::size_t i = 0; i < tile.size(); ++i) {
+        tile[i] = static_cast<value_type>(checked_quantile((*marginals_)[i % marginals_->size()],
+                                                           static_cast<double>(tile[i]), first + row, i));
+      }
+    }
+  }
+
+ private:
+  static constexpr const char* name = "with_marginals";
+  static constexpr auto largest = static_cast<double>(
+      std::min<long double>((std::numeric_limits<value_type>::max)(), (std::numeric_limits<double>::max)()));
+
+  /// Quantiles are computed in double, whatever the sampler's type.
+  bool try_to_map(std::span<value_type> tile) const {
+    if constexpr (std::same_as<value_type, double>) {
+      return try_to_map_doubles(tile);
+    } else {
+      std::vector<double> wide(tile.begin(), tile.end());
+      if (!try_to_map_doubles(wide)) return false;
+      std::transform(wide.begin(), wide.end(), tile.begin(),
+                     [](double x) { return static_cast<value_type>(x); });
+      return true;
+    }
+  }
+
+  bool try_to_map_doubles(std::span<double> tile) const {
+    if (!detail::all_probabilities(tile)) return false;
+    try {
+      if (marginals_->size() == 1) {
+        marginals_->front().self_->quantiles(tile);
+      } else {
+        for (std::size_t j = 0; j < dimension(); ++j) map_column(j, tile);
+      }
+    } catch (const std::exception&) {
+      return false;
+    }
+    return detail::all_magnitudes_within(tile, largest);
+  }
+
+  void map_column(std::size_t j, std::span<double> tile) const {
+    alignas(64) std::array<double, detail::most_tile_rows> column;
+    const std::size_t stride = dimension(), count = tile.size() / stride;
+    double* const cells = tile.data() + j;
+    EVENLY_UNROLL
+    for (std::size_t i = 0; i < count; ++i) column[i] = cells[i * stride];
+    (*marginals_)[j].self_->quantiles({column.data(), count});
+    EVENLY_UNROLL
+    for (std::size_t i = 0; i < count; ++i) cells[i * stride] = column[i];
+  }
+
+  double checked_quantile(const marginal& input, double u, std::uint64_t first_row, std::size_t index) const {
+    const auto refuse = [&](const auto&... problem) {
+      detail::refuse<std::domain_error>(name, "row ", first_row + index / dimension(), ", column ",
+                                        index % dimension(), " is ", u, problem...);
+    };
+    if (!(u >= 0 && u <= 1))
+      refuse(", outside [0, 1]; give it a sampler of the unit cube, and apply marginals once");
+    const bool at_end = u == 0 || u == 1;
+    double x = detail::infinity;
+    try {
+      x = input.quantile(u);
+    } catch (const std::exception& error) {
+      if (!at_end)
+        std::throw_with_nested(std::domain_error(detail::join(
+            "evenly::", name, ": the marginal of column ", index % dimension(), " failed at ", u, " in row ",
+            first_row + index / dimension(), "; check its parameters: ", error.what())));
+    }
+    if (std::abs(x) <= largest) return x;
+    if (at_end)
+      refuse(", where its marginal is unbounded; use a scramble, skip that point, or bound the marginal");
+    refuse(", where its marginal gives ", x,
+           "; check its parameters, and that its values fit the sampler's type");
+    return x;
+  }
+
+  S cube_;
+  spec shape_;
+  std::shared_ptr<const std::vector<marginal>> marginals_;
+};
+
+/// One marginal for each column, from a list made at run time.
+template <sampler S>
+marginal_sampler<S> with_marginals(S cube, std::vector<marginal> marginals) {
+  if (marginals.size() != static_cast<std::size_t>(cube.dimension())) {
+    detail::refuse("with_marginals", marginals.size(), " marginals for a design of dimension ",
+                   cube.dimension(), "; give one for each column, or a single distribution for them all");
+  }
+  return {std::move(cube), detail::share(std::move(marginals))};
+}
+
+/// One distribution for all columns, or one for each.
+template <sampler S, distribution First, distribution... Rest>
+marginal_sampler<S> with_marginals(S cube, const First& first, const Rest&... rest) {
+  std::vector<marginal> marginals{marginal(first), marginal(rest)...};
+  if constexpr (sizeof...(Rest) == 0) {
+    return {std::move(cube), detail::share(std::move(marginals))};
+  } else {
+    return with_marginals(std::move(cube), std::move(marginals));
+  }
+}
+
+}  // namespace evenly
