@@ -1,0 +1,33 @@
+cmake_minimum_required(VERSION 3.21)
+project(evenly VERSION 0.1.0 DESCRIPTION "Latin hypercube, stratified and quasi-random sampling" LANGUAGES CXX)
+
+option(EVENLY_BUILD_TESTS "Build the tests (needs Catch2 2 or 3)" ${PROJECT_IS_TOP_LEVEL})
+option(EVENLY_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})
+option(EVENLY_BUILD_BENCHMARKS "Build the benchmarks (needs Google Benchmark)" OFF)
+option(EVENLY_INSTALL "Make install and package rules" ${PROJECT_IS_TOP_LEVEL})
+
+include(cmake/find_dependencies.cmake)
+
+add_library(evenly INTERFACE)
+add_library(evenly::evenly ALIAS evenly)
+target_include_directories(evenly INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_compile_features(evenly INTERFACE cxx_std_20)
+target_link_libraries(evenly INTERFACE Boost::headers Threads::Threads)
+
+if(EVENLY_INSTALL)
+  include(cmake/install.cmake)
+endif()
+
+if(EVENLY_BUILD_TESTS OR EVENLY_BUILD_EXAMPLES OR EVENLY_BUILD_BENCHMARKS)
+  include(cmake/development.cmake)
+endif()
+if(EVENLY_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(EVENLY_BUILD_EXAMPLES)
+  add_subdirectory(examples)
+endif()
+if(EVENLY_BUILD_BENCHMARKS)
+  add_subdirectory(bench)
+endif()
