@@ -40,12 +40,13 @@ class digital_sequence {
   /// Writes `finish(digits, column)` for whole rows from `first`, where `column` is that of the first lane.
   template <std::floating_point Real, class Finish>
   void fill(std::uint64_t first, std::span<Real> out, const Finish& finish) const {
-    std::array<std::uint64_t, 1024> small;
-    buffer<std::uint64_t> large(stride_ > small.size() ? stride_ : 0);
-    std::uint64_t* const base = large.empty() ? small.data() : large.data();
+    if (out.empty()) return;  // `first` may then lie past the last direction number.
+    std::array<std::uint64_t, 1024> on_stack;
+    buffer<std::uint64_t> on_heap(stride_ > on_stack.size() ? stride_ : 0);
+    std::uint64_t* const base = on_heap.empty() ? on_stack.data() : on_heap.data();
     std::fill_n(base, stride_, 0);
     dispatch([=, this]<word_pack Words>()
-                 EVENLY_ALWAYS_INLINE { write_tiles<Words>(first, out, base, finish); });
+                 EVENLY_ALWAYS_INLINE { this->write_tiles<Words>(first, out, base, finish); });
   }
 
  private:

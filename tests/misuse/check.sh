@@ -1,0 +1,14 @@
+#!/usr/bin/env bash
+# Compiles mistakes.cpp with none of its mistakes, which must work, and then with each alone.
+set -euo pipefail
+cd "$(dirname "$0")"
+compile() { "${1:-c++}" -std=c++20 -fsyntax-only -I ../../include -x c++ - 2>&1; }
+
+grep -v '// fails ' mistakes.cpp | compile "$@"
+grep -n '// fails ' mistakes.cpp | while IFS=: read -r number line; do
+  words=${line##*// fails }
+  if message=$(sed -e "${number}b" -e '\|// fails |d' mistakes.cpp | compile "$@") || [[ $message != *"$words"* ]]; then
+    printf 'Line %s should fail with "%s":\n%s\n' "$number" "$words" "$message"
+    exit 1
+  fi
+done

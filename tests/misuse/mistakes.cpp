@@ -1,0 +1,17 @@
+// Each line marked "fails" is a likely mistake, followed by the words that the compiler's message must hold.
+
+#include <evenly/estimate/estimate_mean.hpp>
+#include <evenly/inputs/with_marginals.hpp>
+#include <evenly/samplers/monte_carlo.hpp>
+#include <random>
+#include <vector>
+
+void mistakes() {
+  const evenly::monte_carlo design({.points = 8, .dimension = 2});
+  // clang-format off
+  evenly::estimate_mean(design, [](double x) { return x; });  // fails model_of
+  evenly::with_marginals(design, std::normal_distribution<>());  // fails distribution<
+  evenly::estimate_mean(std::vector<double>(), [](auto x) { return x[0]; });  // fails sampler<
+  evenly::monte_carlo<int> whole({.points = 8, .dimension = 2});  // fails floating_point
+  // clang-format on
+}

@@ -1,0 +1,18 @@
+cmake_minimum_required(VERSION 3.21)
+project(consumer CXX)
+
+if(EVENLY_GIT)
+  set(settings "${CMAKE_BUILD_TYPE}|${CMAKE_CXX_FLAGS}|${CMAKE_CXX_STANDARD}|${BUILD_TESTING}")
+  include(FetchContent)
+  FetchContent_Declare(evenly GIT_REPOSITORY ${EVENLY_GIT} GIT_TAG main)
+  FetchContent_MakeAvailable(evenly)
+  get_directory_property(subdirectories DIRECTORY ${evenly_SOURCE_DIR} SUBDIRECTORIES)
+  if(subdirectories OR NOT settings STREQUAL "${CMAKE_BUILD_TYPE}|${CMAKE_CXX_FLAGS}|${CMAKE_CXX_STANDARD}|${BUILD_TESTING}")
+    message(FATAL_ERROR "evenly builds its own programs or changes settings as a subproject")
+  endif()
+else()
+  find_package(evenly 0.1 REQUIRED)
+endif()
+
+add_executable(consumer main.cpp)
+target_link_libraries(consumer PRIVATE evenly::evenly)

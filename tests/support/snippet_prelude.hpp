@@ -1,0 +1,9 @@
+#pragma once
+
+// What the fragments in the docs take for granted.
+
+#include <boost/math/distributions/normal.hpp>
+#include <boost/math/distributions/poisson.hpp>
+#include <boost/math/distributions/triangular.hpp>
+#include <evenly/evenly.hpp>
+#include <iostream>
