@@ -35,6 +35,13 @@ concept extensible_sampler = sampler<S> && requires(const S& s, std::uint64_t po
   { s.resized(points) } -> std::same_as<S>;
 };
 
+/// Not known to have left the unit cube. A sampler of other values says so with
+/// `static constexpr bool is_unit_cube = false`.
+template <class S>
+concept unit_cube_sampler = sampler<S> && !requires {
+  requires !S::is_unit_cube;
+};
+
 /// Takes one row of S and returns a number.
 template <class Model, class S>
 concept model_of = sampler<S> && requires(Model& model, std::span<const typename S::value_type> row) {

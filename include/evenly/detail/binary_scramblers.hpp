@@ -3,7 +3,6 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
-#include <vector>
 
 #include "evenly/detail/hash.hpp"
 #include "evenly/detail/lanes.hpp"

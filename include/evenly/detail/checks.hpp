@@ -64,6 +64,12 @@ spec checked_shape(std::string_view function, const S& design) {
                             .dimension = static_cast<std::size_t>(design.dimension())});
 }
 
+inline void check_coordinate(std::string_view function, double x, std::uint64_t row, std::size_t column) {
+  if (x >= 0 && x <= 1) return;
+  refuse<std::domain_error>(function, "row ", row, ", column ", column, " is ", x,
+                            ", outside [0, 1]; give it points of the unit cube, before any marginals");
+}
+
 constexpr spec replicated(spec design, std::uint64_t k) {
   design.seed = replicate_seed(design.seed, k);
   return design;

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
+#include <span>
+#include <utility>
 
 namespace evenly::detail {
 
@@ -24,6 +27,9 @@ enum class stream : std::uint64_t {
   jitter = 2,
   permutations = 3,
   sobol_scramble = 4,
+  weyl_shift = 5,
+  halton_scramble = 6,
+  growth = 7,
 };
 
 constexpr std::uint64_t derive(std::uint64_t seed, stream purpose) {
@@ -33,5 +39,28 @@ constexpr std::uint64_t derive(std::uint64_t seed, stream purpose) {
 constexpr std::uint64_t replicate_seed(std::uint64_t seed, std::uint64_t k) {
   return k == 0 ? seed : derive(derive(seed, stream::replicates), k);
 }
+
+/// SplitMix64, for the few random choices that building a design makes one at a time.
+class random_sequence {
+ public:
+  explicit random_sequence(std::uint64_t key) : state_(key) {}
+
+  std::uint64_t next() { return mix(state_ += golden_step); }
+
+  /// A whole number in [0, count), uniform to count / 2^64, for a count up to 2^32.
+  std::size_t below(std::uint64_t count) {
+    const std::uint64_t word = next();
+    return static_cast<std::size_t>(((word >> 32) * count + (((word & 0xffffffff) * count) >> 32)) >> 32);
+  }
+
+  /// Fisher-Yates.
+  template <class T>
+  void shuffle(std::span<T> items) {
+    for (std::size_t i = items.size(); i > 1; --i) std::swap(items[i - 1], items[below(i)]);
+  }
+
+ private:
+  std::uint64_t state_;
+};
 
 }  // namespace evenly::detail

@@ -47,6 +47,18 @@ using word_register = typename register_of<std::uint64_t, Bytes>::type;
 template <std::size_t Bytes>
 using real_register = typename register_of<double, Bytes>::type;
 
+/// Hides a value from the compiler, so that the product it holds is rounded and not fused into a later sum.
+template <class T>
+EVENLY_ALWAYS_INLINE inline void settle(T& value) {
+#ifdef __GNUC__
+  asm("" : "+m"(value));
+#else
+  unsigned char bytes[sizeof(T)];  // NOLINT(*-c-arrays)
+  for (std::size_t i = 0; i < sizeof(T); ++i) bytes[i] = reinterpret_cast<volatile unsigned char*>(&value)[i];
+  std::memcpy(&value, bytes, sizeof(T));
+#endif
+}
+
 /// The few operations that vector extensions cannot spell, or that GCC compiles badly from them. Registers
 /// go by reference, because passing one by value depends on the instruction set.
 template <std::size_t Bytes>

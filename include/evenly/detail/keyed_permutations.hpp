@@ -33,22 +33,15 @@ class feistel_bijection {
   }
 
  private:
-  /// A hash in the low 32 bits, best in the top ones of those.
-  template <word_pack Words>
-  EVENLY_ALWAYS_INLINE static Words hash(const Words& half, const Words& key) {
-    const Words product = multiply_low(half ^ key, 0xD2511F53);
-    return multiply_low(product ^ ((product ^ key) >> 32), 0xCD9E8D57);
-  }
-
   template <word_pack Words>
   EVENLY_ALWAYS_INLINE Words rounds(const Words& x, const Words& column_key) const {
     const std::uint64_t low_mask = (std::uint64_t{1} << low_bits_) - 1;
     Words low = x & low_mask, high = x >> low_bits_, key = column_key;
     for (int pair = 0; pair < 3; ++pair) {
-      const Words excess = high - high_count_ + (multiply_low(hash(low, key), high_count_) >> 32);
+      const Words excess = high - high_count_ + (multiply_low(hash_low(low, key), high_count_) >> 32);
       high = excess + (excess.negative() & high_count_);
       key = key + golden_step;
-      low = low ^ ((hash(high, key) >> (32 - low_bits_)) & low_mask);
+      low = low ^ ((hash_low(high, key) >> (32 - low_bits_)) & low_mask);
       key = key + golden_step;
     }
     return (high << low_bits_) | low;

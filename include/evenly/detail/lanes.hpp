@@ -103,13 +103,21 @@ std::size_t aligning_count(const T* out, std::size_t count) {
 inline constexpr int fraction_bits = 52;
 inline constexpr std::uint64_t fraction_mask = (std::uint64_t{1} << fraction_bits) - 1;
 
+/// The range that keeps a coordinate strictly inside (0, 1) once it is rounded to Real.
+inline constexpr double least_coordinate = 0x1p-120;
+template <std::floating_point Real>
+inline constexpr double most_coordinate = std::same_as<Real, float> ? 1 - 0x1p-24 : 1 - 0x1p-53;
+
 /// Turns a 52-bit binary fraction into a coordinate that the output type holds exactly.
 class unit_grid {
  public:
   /// The centres of the finest equal cells whose centres Real can hold: never 0 or 1, and symmetric.
   template <std::floating_point Real>
   static constexpr unit_grid open() {
-    const int bits = digits<Real> - 1;
+    return centres(digits<Real> - 1);
+  }
+  /// The centres of 2^bits equal cells.
+  static constexpr unit_grid centres(int bits) {
     return {bits, 1 - 0.5 / static_cast<double>(std::uint64_t{1} << bits)};
   }
   /// The fraction itself, rounded down: may be 0, never 1.

@@ -93,7 +93,7 @@ struct pack {
     (machine::multiply_low(r.part[I], a.part[I], b.part[I]), ...);
     return r;
   }
-  /// a * b + c, fused where the machine can. Never used for unit-cube points.
+  /// a * b + c, fused where the machine can. Unit-cube points use it only where it is exact.
   EVENLY_ALWAYS_INLINE friend pack multiply_add(const pack& a, const pack& b, const pack& c) {
     pack r;
     ((r.part[I] = a.part[I] * b.part[I] + c.part[I]), ...);
@@ -138,6 +138,43 @@ inline constexpr double two_to_52 = 0x1p52;
 template <word_pack Words>
 EVENLY_ALWAYS_INLINE inline auto to_reals(const Words& x) {
   return (x | std::bit_cast<std::uint64_t>(two_to_52)).template as<typename Words::reals>() - two_to_52;
+}
+
+/// The inverse of `to_reals`.
+template <real_pack Reals>
+EVENLY_ALWAYS_INLINE inline auto to_words(const Reals& x) {
+  return (x + two_to_52).template as<typename Reals::words>() ^ std::bit_cast<std::uint64_t>(two_to_52);
+}
+
+/// The nearest whole number, for |x| < 2^51.
+template <real_pack Reals>
+EVENLY_ALWAYS_INLINE inline Reals nearest_whole(const Reals& x) {
+  return (x + 1.5 * two_to_52) - 1.5 * two_to_52;
+}
+
+/// floor(x / divisor) for whole numbers below 2^50, given 1 / divisor. The halves keep the rounding so far
+/// from a tie that the result is exact, fused or not.
+template <real_pack Reals>
+EVENLY_ALWAYS_INLINE inline Reals whole_quotient(const Reals& x, const Reals& inverse) {
+  return nearest_whole(multiply_add(x + 0.5, inverse, -0.5));
+}
+
+template <real_pack Reals>
+EVENLY_ALWAYS_INLINE inline Reals whole_remainder(const Reals& x, const Reals& divisor,
+                                                  const Reals& inverse) {
+  return multiply_add(whole_quotient(x, inverse), 0 - divisor, x);
+}
+
+template <real_pack Reals>
+EVENLY_ALWAYS_INLINE inline Reals clamped(const Reals& x, double least, double most) {
+  return Reals::select((x - least).negative(), least, Reals::select((most - x).negative(), most, x));
+}
+
+/// A keyed hash of the low 32 bits. It lies in the low 32 bits, and is best in the top ones of those.
+template <word_pack Words>
+EVENLY_ALWAYS_INLINE inline Words hash_low(const Words& x, const Words& key) {
+  const Words product = multiply_low(x ^ key, 0xD2511F53);
+  return multiply_low(product ^ ((product ^ key) >> 32), 0xCD9E8D57);
 }
 
 }  // namespace evenly::detail

@@ -24,6 +24,13 @@ concept slice_source = requires(const T& source, std::uint64_t first, std::size_
   source.read(first, count, out);
 };
 
+/// One column whose row i takes slice i.
+struct slices_in_order {
+  static void read(std::uint64_t first_value, std::size_t count, std::uint64_t* out) {
+    for (std::size_t i = 0; i < count; ++i) out[i] = first_value + i;
+  }
+};
+
 template <std::unsigned_integral Index>
 class slice_table {
  public:
@@ -32,6 +39,28 @@ class slice_table {
 
   Index* data() { return slices_.data(); }
   const Index* data() const { return slices_.data(); }
+
+  /// Calls `edit(j, column)` for each column in order. Columns are moved a strip at a time, which uses whole
+  /// cache lines. `is_set` says whether the table has values to hand over.
+  template <std::invocable<std::size_t, std::span<Index>> Edit>
+  void edit_columns(std::size_t dimension, bool is_set, Edit&& edit) {
+    const std::size_t rows = slices_.size() / dimension, strip = (std::min)(dimension, std::size_t{16});
+    const std::size_t stride = rows | 16;  // A power of two would put all columns in one set of the cache.
+    buffer<Index> columns(strip * stride);
+    for (std::size_t left = 0; left < dimension; left += strip) {
+      const std::size_t width = (std::min)(strip, dimension - left);
+      const auto each_cell = [&](auto move) {
+        for (std::size_t i = 0; i < rows; ++i) {
+          Index* const row = data() + i * dimension + left;
+          EVENLY_UNROLL
+          for (std::size_t j = 0; j < width; ++j) move(row[j], columns[j * stride + i]);
+        }
+      };
+      if (is_set) each_cell([](Index& stored, Index& copy) { copy = stored; });
+      for (std::size_t j = 0; j < width; ++j) edit(left + j, std::span<Index>(&columns[j * stride], rows));
+      each_cell([](Index& stored, Index& copy) { stored = copy; });
+    }
+  }
 
   void read(std::uint64_t first_value, std::size_t count, std::uint64_t* out) const {
     dispatch([=, from = data() + first_value]<word_pack Words>() EVENLY_ALWAYS_INLINE {
@@ -60,6 +89,15 @@ void check_slices(std::string_view function, std::string_view name, std::uint64_
                                         : ", the most slices that double tells apart");
 }
 
+/// For designs that store a 32-bit slice number for every value.
+template <std::floating_point Real>
+const spec& checked_stored(std::string_view function, const spec& design) {
+  check_slices<Real>(function, "points", design.points);
+  return checked(function, design, UINT32_MAX);
+}
+
+using stored_slices = slice_table<std::uint32_t>;
+
 /// Places points inside their slices of [0, 1): at random, or with no bits of jitter at the midpoints.
 template <std::floating_point Real>
 class slice_placer {
@@ -68,6 +106,10 @@ class slice_placer {
       : jitter_bits_(midpoints ? 0 : slice_resolution<Real> - static_cast<int>(std::bit_width(slices - 1))),
         steps_(static_cast<double>(slices << (jitter_bits_ + 1))),
         key_(key) {}
+
+  /// For the slices of a whole design, with the jitter of its seed.
+  slice_placer(const spec& design, bool midpoints)
+      : slice_placer(design.points, derive(design.seed, stream::jitter), midpoints) {}
 
   template <slice_source Slices>
   void fill(const Slices& source, std::uint64_t first_value, std::span<Real> out) const {

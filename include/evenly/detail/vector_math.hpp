@@ -7,24 +7,38 @@
 #include <cstring>
 #include <numbers>
 #include <span>
+#include <type_traits>
 
+#include "evenly/detail/checks.hpp"
 #include "evenly/detail/lanes.hpp"
 #include "evenly/detail/tile.hpp"
 
 namespace evenly::detail {
 
+/// `portable` gives the same bits on every machine, as unit-cube points need.
+enum class rounding { fastest, portable };
+
+template <rounding Mode, real_pack Reals>
+EVENLY_ALWAYS_INLINE inline Reals product_plus(const Reals& a, const std::type_identity_t<Reals>& b,
+                                               const std::type_identity_t<Reals>& c) {
+  if constexpr (Mode == rounding::fastest) return multiply_add(a, b, c);
+  Reals product = a * b;
+  settle(product);
+  return product + c;
+}
+
 /// Horner's rule, with the constant term first. Odd and even powers go in two chains, which overlap.
-template <real_pack Reals, std::size_t Terms>
+template <rounding Mode = rounding::fastest, real_pack Reals, std::size_t Terms>
 requires(Terms % 2 == 0) EVENLY_ALWAYS_INLINE inline Reals
     polynomial(const Reals& x, const std::array<double, Terms>& coefficients) {
   const Reals square = x * x;
   Reals even = coefficients[Terms - 2], odd = coefficients[Terms - 1];
   EVENLY_UNROLL
   for (std::size_t k = Terms - 2; k > 0; k -= 2) {
-    even = multiply_add(even, square, coefficients[k - 2]);
-    odd = multiply_add(odd, square, coefficients[k - 1]);
+    even = product_plus<Mode>(even, square, coefficients[k - 2]);
+    odd = product_plus<Mode>(odd, square, coefficients[k - 1]);
   }
-  return multiply_add(odd, x, even);
+  return product_plus<Mode>(odd, x, even);
 }
 
 /// 2 / 3, 2 / 5, ...: the series of 2 atanh(s) after its first term, in s^2.
@@ -33,7 +47,7 @@ inline constexpr std::array<double, 10> atanh_series = {2. / 3,  2. / 5,  2. / 7
 
 /// log x for 0 < x < 2^960, subnormal numbers included. With x = m 2^e and m near 1, log m = 2 atanh(s) for
 /// s = (m - 1) / (m + 1).
-template <real_pack Reals>
+template <rounding Mode = rounding::fastest, real_pack Reals>
 EVENLY_ALWAYS_INLINE inline Reals logarithm(const Reals& x) {
   using words = typename Reals::words;
   constexpr auto least_mantissa = std::bit_cast<std::uint64_t>(std::numbers::sqrt2 / 2);
@@ -43,8 +57,27 @@ EVENLY_ALWAYS_INLINE inline Reals logarithm(const Reals& x) {
   const Reals f = ((shifted & fraction_mask) + least_mantissa).template as<Reals>() - 1;
   const Reals s = f / (f + 2), z = s * s;
   // 2s = f - f s, which keeps the rounding of s out of the leading term.
-  const Reals log_mantissa = multiply_add(s, multiply_add(z, polynomial(z, atanh_series), 0 - f), f);
-  return multiply_add(exponent, std::numbers::ln2, log_mantissa);
+  const Reals log_mantissa =
+      product_plus<Mode>(s, product_plus<Mode>(z, polynomial<Mode>(z, atanh_series), 0 - f), f);
+  return product_plus<Mode>(exponent, std::numbers::ln2, log_mantissa);
+}
+
+inline constexpr auto exponential_series = [] {
+  std::array<double, 14> terms{1};
+  for (std::size_t k = 1; k < terms.size(); ++k) terms[k] = terms[k - 1] / static_cast<double>(k);
+  return terms;
+}();
+
+/// exp x = 2^k exp(x - k log 2), which underflows and overflows as it should. The first part of log 2 is
+/// short enough for its product with k to be exact (Cody and Waite 1980).
+template <rounding Mode = rounding::fastest, real_pack Reals>
+EVENLY_ALWAYS_INLINE inline Reals exponential(const Reals& unbounded) {
+  const Reals x = clamped(unbounded, -1000, 1000);
+  const Reals k = product_plus<Mode>(x, std::numbers::log2e, 1.5 * two_to_52) - 1.5 * two_to_52;
+  const Reals r = product_plus<Mode>(k, -1.9082149292705877e-10, multiply_add(k, -0x1.62e42feep-1, x));
+  const auto twice_biased = to_words(k + 2046), half = twice_biased >> 1;
+  return polynomial<Mode>(r, exponential_series) * (half << fraction_bits).template as<Reals>() *
+         ((twice_biased - half) << fraction_bits).template as<Reals>();
 }
 
 /// Replaces each pack x of values by `second(x, first(x))`. The stages run as separate loops, since the
@@ -73,6 +106,13 @@ void transform_values(std::span<double> values, const First& first, const Second
   });
 }
 
+template <class Function>
+void transform_values(std::span<double> values, const Function& function) {
+  transform_values(values, function,
+                   []<real_pack Reals>(const Reals& /*x*/, const Reals& y)
+                       EVENLY_ALWAYS_INLINE { return y; });
+}
+
 /// Whether the bits of every value, masked, are at most those of `limit`. Bits order as the numbers do, with
 /// NaN above infinity and negative numbers above that.
 inline bool all_bits_within(std::span<const double> values, std::uint64_t mask, double limit) {
@@ -94,6 +134,19 @@ inline bool all_bits_within(std::span<const double> values, std::uint64_t mask, 
 /// A quick screen, which also fails -0.
 inline bool all_probabilities(std::span<const double> values) {
   return all_bits_within(values, ~std::uint64_t{0}, 1);
+}
+
+/// Refuses rows, the first of which is row `first`, that leave the closed unit cube.
+template <std::floating_point Real>
+void check_unit_cube(std::string_view function, std::span<Real> values, std::uint64_t first,
+                     std::size_t dimension) {
+  if constexpr (std::same_as<const Real, const double>) {
+    if (all_probabilities(values)) return;
+  }
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    const auto x = static_cast<double>(values[i]);
+    if (!(x >= 0 && x <= 1)) check_coordinate(function, x, first + i / dimension, i % dimension);
+  }
 }
 
 inline bool all_magnitudes_within(std::span<const double> values, double limit) {

@@ -27,6 +27,7 @@ template <sampler S>
 class marginal_sampler {
  public:
   using value_type = typename S::value_type;
+  static constexpr bool is_unit_cube = false;
 
   /// Takes one marginal for all columns, or one for each.
   marginal_sampler(S cube, std::shared_ptr<const std::vector<marginal>> marginals)
@@ -48,20 +49,17 @@ class marginal_sampler {
   }
 
   void fill(std::uint64_t first, std::span<value_type> out) const {
-    const std::size_t count = detail::check_fill(name, shape_, first, out.size());
-    const std::size_t rows_in_tile = detail::tile_rows(dimension());
-    for (std::size_t row = 0; row < count; row += rows_in_tile) {
-      const auto tile =
-          out.subspan(row * dimension(), detail::next_piece(count - row, rows_in_tile) * dimension());
-      cube_.fill(first + row, tile);
-      if (try_to_map(tile)) continue;
+    detail::check_fill(name, shape_, first, out.size());
+    detail::for_tiles(first, out, dimension(), [&](std::uint64_t row, std::span<value_type> tile) {
+      cube_.fill(row, tile);
+      if (try_to_map(tile)) return;
       // Go again value by value, to name the row that fails.
-      cube_.fill(first + row, tile);
+      cube_.fill(row, tile);
       for (std::size_t i = 0; i < tile.size(); ++i) {
-        tile[i] = static_cast<value_type>(checked_quantile((*marginals_)[i % marginals_->size()],
-                                                           static_cast<double>(tile[i]), first + row, i));
+        tile[i] = static_cast<value_type>(
+            checked_quantile((*marginals_)[i % marginals_->size()], static_cast<double>(tile[i]), row, i));
       }
-    }
+    });
   }
 
  private:
@@ -112,8 +110,7 @@ class marginal_sampler {
       detail::refuse<std::domain_error>(name, "row ", first_row + index / dimension(), ", column ",
                                         index % dimension(), " is ", u, problem...);
     };
-    if (!(u >= 0 && u <= 1))
-      refuse(", outside [0, 1]; give it a sampler of the unit cube, and apply marginals once");
+    detail::check_coordinate(name, u, first_row + index / dimension(), index % dimension());
     const bool at_end = u == 0 || u == 1;
     double x = detail::infinity;
     try {
@@ -138,7 +135,7 @@ class marginal_sampler {
 };
 
 /// One marginal for each column, from a list made at run time.
-template <sampler S>
+template <unit_cube_sampler S>
 marginal_sampler<S> with_marginals(S cube, std::vector<marginal> marginals) {
   if (marginals.size() != static_cast<std::size_t>(cube.dimension())) {
     detail::refuse("with_marginals", marginals.size(), " marginals for a design of dimension ",
@@ -148,7 +145,7 @@ marginal_sampler<S> with_marginals(S cube, std::vector<marginal> marginals) {
 }
 
 /// One distribution for all columns, or one for each.
-template <sampler S, distribution First, distribution... Rest>
+template <unit_cube_sampler S, distribution First, distribution... Rest>
 marginal_sampler<S> with_marginals(S cube, const First& first, const Rest&... rest) {
   std::vector<marginal> marginals{marginal(first), marginal(rest)...};
   if constexpr (sizeof...(Rest) == 0) {

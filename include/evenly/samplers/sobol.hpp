@@ -9,13 +9,13 @@
 #include <utility>
 #include <vector>
 
+#include "evenly/core/scramble.hpp"
 #include "evenly/core/sobol_direction.hpp"
 #include "evenly/core/spec.hpp"
 #include "evenly/detail/binary_scramblers.hpp"
 #include "evenly/detail/checks.hpp"
 #include "evenly/detail/digital_sequence.hpp"
 #include "evenly/detail/sobol_directions.hpp"
-#include "evenly/samplers/scramble.hpp"
 
 namespace evenly {
 

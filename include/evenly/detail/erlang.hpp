@@ -1,0 +1,63 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+
+#include "evenly/detail/vector_math.hpp"
+
+namespace evenly::detail {
+
+/// The quantile of a sum of exponentials, with the same bits on every machine, which rules out <cmath>'s
+/// functions. Newton's method runs on the logarithm of the nearer tail. That is concave, so it cannot
+/// diverge.
+class erlang {
+ public:
+  explicit erlang(std::size_t terms) : shape_(static_cast<double>(terms)) {
+    for (std::size_t k = 2; k < terms; ++k) log_gamma_ += log(static_cast<double>(k));
+  }
+
+  double quantile(double p) const {
+    const bool lower = p < 0.5;
+    const double target = log(lower ? p : 1 - p);
+    double t = shape_;
+    for (int step = 0; step < 100; ++step) {
+      // Each tail is t^shape exp(-t) / Gamma(shape) times a series.
+      const double series = lower ? lower_series(t) : upper_series(t);
+      const double excess = product(shape_, log(t)) - t - log_gamma_ + log(series) - target;
+      const double change = product(excess, series);
+      t = product(t, lower ? exp(-change) : 1 + change);
+      if (std::abs(change) < 1e-9) break;
+    }
+    return t;
+  }
+
+ private:
+  using single = pack<double, sizeof(double), 0>;
+
+  static double only_lane(const single& x) {
+    double value = 0;
+    x.store(&value);
+    settle(value);
+    return value;
+  }
+  static double log(double x) { return only_lane(logarithm<rounding::portable>(single(x))); }
+  static double exp(double x) { return only_lane(exponential<rounding::portable>(single(x))); }
+  static double product(double a, double b) { return only_lane(a * b); }
+
+  double lower_series(double t) const {
+    double sum = 0;
+    for (double k = shape_, term = 1 / k; sum + term != sum; k += 1, term = product(term, t / k)) sum += term;
+    return sum;
+  }
+
+  double upper_series(double t) const {
+    double sum = 0;
+    for (double k = shape_, term = 1 / t; sum + term != sum; k -= 1, term = product(term, k / t)) sum += term;
+    return sum;
+  }
+
+  double shape_, log_gamma_ = 0;
+};
+
+}  // namespace evenly::detail

@@ -1,0 +1,93 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "evenly/core/halton_options.hpp"
+#include "evenly/detail/checks.hpp"
+#include "evenly/detail/primes.hpp"
+#include "evenly/detail/radical_inverse.hpp"
+#include "evenly/detail/tile.hpp"
+
+namespace evenly::detail {
+
+/// The last `count` columns of a table, as radical inverses in the first primes.
+class halton_columns {
+ public:
+  halton_columns(std::string_view function, const spec& design, std::size_t count,
+                 const halton_options& options)
+      : options_(options), dimension_(design.dimension) {
+    const std::vector<std::uint64_t> bases = first_primes(count);
+    check(function, design.points, bases);
+    const std::uint64_t key = derive(design.seed, stream::halton_scramble);
+    columns_.reserve(count);
+    for (const std::uint64_t base : bases) {
+      columns_.push_back(options.scramble == scramble::none ? radical_inverse(base)
+                                                            : radical_inverse(base, derive(key, base)));
+    }
+  }
+
+  template <std::floating_point Real>
+  void fill(std::uint64_t first, std::span<Real> out) const {
+    constexpr double most = most_coordinate<Real>;
+    const std::uint64_t first_point = first + options_.skip + (options_.reflected ? 1 : 0);
+    dispatch([=, columns = std::span(columns_), d = dimension_, options = options_]<word_pack Words>()
+                 EVENLY_ALWAYS_INLINE {
+                   // A few columns are worked out side by side and then written row by row, so that stores
+                   // share cache lines.
+                   constexpr std::size_t rows = 128, strip = 8, stride = rows + max_lanes + 8;
+                   alignas(64) std::array<double, strip * stride> values;
+                   for (std::size_t top = 0; top < out.size() / d; top += rows) {
+                     const std::size_t height = next_piece(out.size() / d - top, rows);
+                     for (std::size_t left = 0; left < columns.size(); left += strip) {
+                       const std::size_t width = next_piece(columns.size() - left, strip);
+                       for (std::size_t j = 0; j < width; ++j) {
+                         columns[left + j].template write<Words>(options, (first_point + top) * options.leap,
+                                                                 most, height, &values[j * stride]);
+                       }
+                       Real* row = &out[top * d + (d - columns.size()) + left];
+                       for (std::size_t i = 0; i < height; ++i, row += d) {
+                         if (width == strip) {
+                           EVENLY_UNROLL
+                           for (std::size_t j = 0; j < strip; ++j)
+                             row[j] = static_cast<Real>(values[j * stride + i]);
+                         } else {
+                           for (std::size_t j = 0; j < width; ++j)
+                             row[j] = static_cast<Real>(values[j * stride + i]);
+                         }
+                       }
+                     }
+                   }
+                 });
+  }
+
+ private:
+  void check(std::string_view function, std::uint64_t points, const std::vector<std::uint64_t>& bases) const {
+    // Digits are worked out in doubles, and an index times its base must fit.
+    const std::uint64_t length = (std::uint64_t{1} << 51) / (bases.empty() ? 2 : bases.back()) - 1;
+    check_count(function, "points", points, 1, length, " at this dimension");
+    check_count(function, "skip", options_.skip, 0, length - points, " at this size");
+    check_count(function, "leap", options_.leap, 1, length / (points + options_.skip), " at this size");
+    const auto factor = [&](std::uint64_t leap) {
+      return std::find_if(bases.begin(), bases.end(), [=](std::uint64_t base) { return leap % base == 0; });
+    };
+    if (factor(options_.leap) == bases.end()) return;
+    std::uint64_t below = options_.leap, above = options_.leap;
+    while (factor(below) != bases.end()) --below;
+    while (factor(above) != bases.end()) ++above;
+    refuse(function, "leap = ", options_.leap, " is a multiple of base ", *factor(options_.leap),
+           ", whose column would miss most of its range; use ", below, " or ", above);
+  }
+
+  halton_options options_;
+  std::size_t dimension_;
+  std::vector<radical_inverse> columns_;
+};
+
+}  // namespace evenly::detail

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <numeric>
+#include <span>
+#include <vector>
+
+#include "evenly/detail/hash.hpp"
+
+namespace evenly::detail {
+
+/// Builds a stratified Latin hypercube one column at a time. The rows stand in a line in which those of one
+/// cell are neighbours. Levels are dealt along the line like cards, so that every cell splits as evenly as it
+/// can, and each level's slices go to its rows at random.
+///
+/// The deal starts at a random row. That makes a row's slice uniform whatever its other columns hold, so
+/// estimates are unbiased at every n.
+class level_dealer {
+ public:
+  level_dealer(std::size_t rows, std::uint64_t key)
+      : random_(key), line_(rows), next_line_(rows), slices_(rows) {
+    std::iota(line_.begin(), line_.end(), 0U);
+  }
+
+  /// Forgets the cells so far, to start a new group of columns.
+  void regroup() { random_.shuffle(std::span(line_)); }
+
+  void deal(std::size_t levels, std::span<std::uint32_t> column) {
+    const std::size_t rows = line_.size();
+    std::vector<std::size_t> hands(levels);
+    std::iota(hands.begin(), hands.end(), std::size_t{0});
+    random_.shuffle(std::span(hands));
+    std::iota(slices_.begin(), slices_.end(), 0U);
+    const std::size_t start = random_.below(rows);
+    std::size_t place = 0;
+    for (const std::size_t hand : hands) {
+      const std::size_t begin = place;
+      // The rows before the start are dealt last, but keep their place in the line.
+      const std::size_t lead = (hand + levels - (rows - start) % levels) % levels;
+      for (std::size_t i = lead; i < start; i += levels) next_line_[place++] = line_[i];
+      for (std::size_t i = start + hand; i < rows; i += levels) next_line_[place++] = line_[i];
+      random_.shuffle(std::span(slices_).subspan(begin, place - begin));
+    }
+    line_.swap(next_line_);
+    for (std::size_t i = 0; i < rows; ++i) column[line_[i]] = slices_[i];
+  }
+
+ private:
+  random_sequence random_;
+  std::vector<std::uint32_t> line_, next_line_, slices_;
+};
+
+}  // namespace evenly::detail

@@ -1,0 +1,125 @@
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <numeric>
+#include <utility>
+
+#include "evenly/core/halton_options.hpp"
+#include "evenly/detail/hash.hpp"
+#include "evenly/detail/lanes.hpp"
+
+namespace evenly::detail {
+
+/// Multiples of a / base are evenly spread when its continued fraction has small terms (Niederreiter 1992,
+/// section 3.1). A plain random multiplier is now and then very bad, so this takes the best of a few.
+inline std::uint64_t good_multiplier(std::uint64_t base, random_sequence& random) {
+  std::uint64_t best = 1, least_sum = UINT64_MAX;
+  for (int attempt = 0; attempt < 4; ++attempt) {
+    const std::uint64_t candidate = 1 + random.below(base - 1);
+    std::uint64_t sum = 0;
+    for (auto a = static_cast<std::uint32_t>(base), b = static_cast<std::uint32_t>(candidate); b != 0;
+         a = std::exchange(b, a % b))
+      sum += a / b;
+    if (sum < least_sum) best = candidate, least_sum = sum;
+  }
+  return best;
+}
+
+/// One column of a Halton sequence: the digits of an index in a prime base, mirrored about the point.
+///
+/// Scrambled, digit x becomes (multiplier x + c) mod base. The shifts c are the digits of a random fraction,
+/// the tail, and what is left of the tail places the point inside its last cell. A nested scramble draws a
+/// new tail after each digit that is not 0, so a shift depends on all the digits before it. Leading zeros
+/// draw none, which keeps a value the same however long the sequence is.
+///
+/// Every product that feeds a sum is exact, or far from a tie that matters, so fusing changes nothing.
+class radical_inverse {
+ public:
+  explicit radical_inverse(std::uint64_t base) : base_(base), inverse_(1 / static_cast<double>(base)) {}
+
+  radical_inverse(std::uint64_t base, std::uint64_t key) : radical_inverse(base) {
+    random_sequence random(key);
+    key_ = random.next();
+    first_tail_ = random.next() >> 32;
+    below_tail_ = (static_cast<double>(random.next() >> 44) + 0.5) * 0x1p-52;
+    multiplier_ = static_cast<double>(good_multiplier(base, random));
+  }
+
+  /// Writes the values, at most `most`, of indices first, first + leap, ..., and up to a pack more.
+  template <word_pack Words>
+  EVENLY_ALWAYS_INLINE void write(const halton_options& options, std::uint64_t first, double most,
+                                  std::size_t count, double* out) const {
+    using reals = typename Words::reals;
+    const std::uint64_t leap = options.leap;
+    std::uint64_t cells = base_;
+    int digits = 1;
+    for (std::size_t i = 0; i < count;) {
+      for (; first + i * leap >= cells; cells *= base_) ++digits;
+      // Lanes past the last index with this many digits are written again.
+      const std::size_t end =
+          first + count * leap <= cells ? count : static_cast<std::size_t>((cells - first + leap - 1) / leap);
+      const auto scale = static_cast<double>(cells);
+      const double width = 1 / scale;
+      for (; i < end; i += Words::lanes) {
+        const reals index = multiply_add(reals::load(lane_reals.data()), static_cast<double>(leap),
+                                         static_cast<double>(first + i * leap));
+        reals x = position(index, digits, scale, options.scramble == scramble::nested);
+        if (options.reflected) x = clamped(scale - x, 0x1p-53, scale);
+        x = options.scramble == scramble::none ? x / scale : x * width;
+        reals::select((most - x).negative(), most, x).store(out + i);
+      }
+      i = end;
+    }
+  }
+
+ private:
+  static constexpr auto lane_reals = [] {
+    std::array<double, max_lanes> numbers{};
+    for (std::size_t i = 0; i < max_lanes; ++i) numbers[i] = static_cast<double>(i);
+    return numbers;
+  }();
+
+  /// The value times scale = base^digits. Digits are kept less their middle value, so that rounding a
+  /// quotient to the nearest whole number rounds it down.
+  template <real_pack Reals>
+  EVENLY_ALWAYS_INLINE Reals position(const Reals& index, int digits, double scale, bool nested) const {
+    using words = typename Reals::words;
+    const auto base = static_cast<double>(base_);
+    const double middle = (base - 1) / 2;
+    const auto quotient = [&](const Reals& centred) EVENLY_ALWAYS_INLINE {
+      return multiply_add(centred, inverse_, 1.5 * two_to_52) - 1.5 * two_to_52;
+    };
+    Reals rest = index, cell = 0;
+    words tail = first_tail_;
+    std::uint64_t key = key_;
+    const auto take = [&](const Reals& digit, const Reals& digits_so_far) EVENLY_ALWAYS_INLINE {
+      tail = multiply_low(tail, base_);
+      const Reals shift =
+          (((tail >> 31) & ~std::uint64_t{1}) | std::bit_cast<std::uint64_t>(0x1p51)).template as<Reals>() -
+          (0x1p51 + middle);
+      const Reals scrambled = multiply_add(digit, multiplier_, shift);
+      cell = multiply_add(cell, base, multiply_add(quotient(scrambled), -base, scrambled));
+      if (!nested) return;
+      key += golden_step;
+      tail = words::select((0.5 - digit).negative(),
+                           hash_low<words>(digits_so_far.template as<words>(), key) ^ (key >> 32), tail);
+    };
+    for (double place = base; digits > 1; --digits, place *= base) {
+      const Reals higher = quotient(rest - middle);
+      take(multiply_add(higher, -base, rest), multiply_add(higher, -place, index + two_to_52));
+      rest = higher;
+    }
+    take(rest, index + two_to_52);
+    const Reals inside =
+        ((tail & 0xffffffff) | std::bit_cast<std::uint64_t>(0x1p20)).template as<Reals>() - 0x1p20;
+    return (cell + (scale - 1) / 2) + (inside + below_tail_);
+  }
+
+  std::uint64_t base_, key_ = 0, first_tail_ = 0;
+  double inverse_, multiplier_ = 1, below_tail_ = 0;
+};
+
+}  // namespace evenly::detail

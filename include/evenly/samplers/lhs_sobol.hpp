@@ -1,0 +1,87 @@
+#pragma once
+
+#include <bit>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+
+#include "evenly/samplers/latinized.hpp"
+#include "evenly/samplers/sobol.hpp"
+
+namespace evenly {
+
+/// A Latin hypercube whose slices are paired by the ranks of Sobol' points (Dige).
+template <std::floating_point Real = double>
+class lhs_sobol {
+ public:
+  using value_type = Real;
+
+  explicit lhs_sobol(const spec& design, const sobol_options& options = {})
+      : spec_(checked(design, options)),
+        is_random_(options.scramble != scramble::none),
+        sequence_(design, options) {
+    if (!is_net(design, options)) rank();
+  }
+
+  std::uint64_t size() const { return spec_.points; }
+  std::size_t dimension() const { return spec_.dimension; }
+
+  lhs_sobol replicate(std::uint64_t k) const {
+    detail::check_replicate(name, is_random_, k, "use a scramble");
+    lhs_sobol other = *this;
+    other.spec_ = detail::replicated(spec_, k);
+    other.sequence_ = sequence_.replicate(k);
+    if (ranked_ && k != 0) other.rank();
+    return other;
+  }
+
+  void fill(std::uint64_t first, std::span<Real> out) const {
+    detail::check_fill(name, spec_, first, out.size());
+    if (ranked_) return ranked_->fill(first, out);
+    detail::buffer<double> points;
+    detail::for_tiles(first, out, dimension(), [&](std::uint64_t row, std::span<Real> tile) {
+      points.resize(tile.size());
+      sequence_.fill(row, points);
+      const net_slices slices{points.data(), row * dimension(), static_cast<double>(size())};
+      detail::slice_placer<Real>(spec_, false).fill(slices, row * dimension(), tile);
+    });
+  }
+
+ private:
+  static constexpr const char* name = "lhs_sobol";
+
+  /// In a net, the rank of a point is the number of the slice it lies in, so no table is needed.
+  struct net_slices {
+    const double* points;
+    std::uint64_t first_point;
+    double slices;
+
+    void read(std::uint64_t first_value, std::size_t count, std::uint64_t* out) const {
+      const double* const from = points + (first_value - first_point);
+      for (std::size_t i = 0; i < count; ++i)
+        out[i] = static_cast<std::uint64_t>(static_cast<std::int64_t>(from[i] * slices));
+    }
+  };
+
+  static bool is_net(const spec& design, const sobol_options& options) {
+    return std::has_single_bit(design.points) && options.skip % design.points == 0;
+  }
+
+  static const spec& checked(const spec& design, const sobol_options& options) {
+    detail::check_slices<Real>(name, "points", design.points);
+    if (!is_net(design, options))
+      detail::check_count(name, "points", design.points, 1, UINT32_MAX, ", or a power of two");
+    return detail::checked_values(name, design);
+  }
+
+  void rank() { ranked_.emplace(sequence_, latinized_options{.seed = spec_.seed}); }
+
+  spec spec_;
+  bool is_random_;
+  sobol<> sequence_;
+  std::optional<latinized<sobol<>, Real>> ranked_;
+};
+
+}  // namespace evenly
