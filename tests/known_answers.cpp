@@ -6,15 +6,32 @@
 #include <cinttypes>
 #include <cstdio>
 #include <evenly/core/draw.hpp>
+#include <evenly/samplers/antithetic.hpp>
+#include <evenly/samplers/halton.hpp>
 #include <evenly/samplers/latin_hypercube.hpp>
+#include <evenly/samplers/lhs_hammersley.hpp>
+#include <evenly/samplers/lhs_sobol.hpp>
 #include <evenly/samplers/monte_carlo.hpp>
+#include <evenly/samplers/product_stratified.hpp>
 #include <evenly/samplers/sobol.hpp>
+#include <evenly/samplers/stratified.hpp>
+#include <evenly/samplers/stratified_latin_hypercube.hpp>
+#include <evenly/samplers/weyl.hpp>
 
 namespace {
 
 using namespace evenly;
 
 int failures = 0;
+
+template <class Real>
+using antithetic_pairs = antithetic<Real>;
+
+template <class Real>
+struct grown : latin_hypercube<Real> {
+  explicit grown(const spec& shape)
+      : latin_hypercube<Real>(latin_hypercube<Real>(shape).resized(3 * shape.points)) {}
+};
 
 template <sampler S>
 void absorb(std::uint64_t& hash, const S& design) {
@@ -29,7 +46,7 @@ void check(const char* name, std::uint64_t expected, const Options&... options) 
     detail::active_instruction_set() = static_cast<detail::instruction_set>(path);
     std::uint64_t hash = 0;
     for (const spec shape :
-         {spec{64, 3, 0}, spec{100, 2, 1}, spec{6561, 8, 42}, spec{16384, 7, UINT64_MAX}}) {
+         {spec{64, 3, 0}, spec{100, 2, 1}, spec{1296, 4, 42}, spec{16384, 14, UINT64_MAX}}) {
       absorb(hash, Sampler<double>(shape, options...));
       absorb(hash, Sampler<float>(shape, options...));
     }
@@ -43,10 +60,21 @@ void check(const char* name, std::uint64_t expected, const Options&... options) 
 }  // namespace
 
 int main() {
-  check<monte_carlo>("monte_carlo", 0x0542e48b0ad7fddf);
-  check<latin_hypercube>("latin_hypercube", 0x7dc64096df230365);
-  check<latin_hypercube>("latin_hypercube, midpoints", 0x8e293825a7914c47, latin_options{.midpoints = true});
-  check<sobol>("sobol", 0x0980316ffa1ca5f7);
-  check<sobol>("sobol, linear", 0x40632337be28fdb2, sobol_options{.scramble = scramble::linear});
+  check<monte_carlo>("monte_carlo", 0x2e7c317508440f9f);
+  check<latin_hypercube>("latin_hypercube", 0xc8bc48b756f13fa5);
+  check<latin_hypercube>("latin_hypercube, midpoints", 0xa72d209b4abf14a2, latin_options{.midpoints = true});
+  check<sobol>("sobol", 0x134b1d7b44132919);
+  check<sobol>("sobol, linear", 0x7297a6fa8faa16ab, sobol_options{.scramble = scramble::linear});
+  check<weyl>("weyl", 0x6e16e8ec38d3886e);
+  check<stratified>("stratified", 0x50d25b98497fca68);
+  check<stratified_latin_hypercube>("stratified_latin_hypercube", 0x8406fd9eadce386b);
+  check<halton>("halton", 0xf6f395607ceda09c);
+  check<hammersley>("hammersley", 0xf6c183d7f0e748f0);
+  check<lhs_hammersley>("lhs_hammersley", 0xad9ee850a57552e6);
+  check<lhs_sobol>("lhs_sobol", 0xd132bdeb648dde6c);
+  check<product_stratified>("product_stratified", 0x88ab8a4d258c8da0);
+  check<antithetic_pairs>("antithetic", 0xb9b3cee1fdf36cd4);
+  check<halton>("halton, linear", 0xcd89b8e5ced7d703, halton_options{.scramble = scramble::linear});
+  check<grown>("latin_hypercube, grown", 0x97cc2202fb53f9b8);
   return failures == 0 ? 0 : 1;
 }

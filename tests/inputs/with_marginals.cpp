@@ -74,7 +74,7 @@ TEST_CASE("the textbook origin is refused by an unbounded marginal alone") {
 TEST_CASE("with_marginals names what is wrong") {
   const sobol cube({8, 3});
   CHECK_REFUSED(with_marginals(cube, doubled{}, doubled{}), "2 marginals", "dimension 3");
-  CHECK_REFUSED(draw(with_marginals(with_marginals(cube, doubled{}), doubled{})), "outside [0, 1]");
+  CHECK_REFUSED(draw(with_marginals(test::listed_points{{1.5}}, doubled{})), "outside [0, 1]");
   CHECK_REFUSED(draw(with_marginals(test::listed_points{{0.25, 0.75}}, broken{})), "row 1", "0.75");
   CHECK_REFUSED(draw(with_marginals(sobol<float>({8, 1}), bm::normal(1e60, 1))), "fit the sampler's type");
   CHECK_REFUSED(marginal(doubled{}).quantile(1.5), "1.5");

@@ -6,6 +6,10 @@
 #include <random>
 #include <vector>
 
+struct identity {
+  static double quantile(double u) { return u; }
+};
+
 void mistakes() {
   const evenly::monte_carlo design({.points = 8, .dimension = 2});
   // clang-format off
@@ -13,5 +17,6 @@ void mistakes() {
   evenly::with_marginals(design, std::normal_distribution<>());  // fails distribution<
   evenly::estimate_mean(std::vector<double>(), [](auto x) { return x[0]; });  // fails sampler<
   evenly::monte_carlo<int> whole({.points = 8, .dimension = 2});  // fails floating_point
+  evenly::with_marginals(evenly::with_marginals(design, identity{}), identity{});  // fails unit_cube_sampler
   // clang-format on
 }

@@ -14,3 +14,23 @@ TEST_CASE("contract: sobol") { check_contract<sobol>(); }
 TEST_CASE("contract: sobol, linear") {
   check_contract<sobol>(sobol_options{.scramble = scramble::linear, .skip = 5});
 }
+TEST_CASE("contract: weyl") { check_contract<weyl>(); }
+TEST_CASE("contract: stratified_latin_hypercube") { check_contract<stratified_latin_hypercube>(); }
+TEST_CASE("contract: halton") { check_contract<halton>(); }
+TEST_CASE("contract: halton, with options") {
+  check_contract<halton>(halton_options{scramble::linear, 3, 10007, true});
+}
+TEST_CASE("contract: hammersley") { check_contract<hammersley>(); }
+TEST_CASE("contract: lhs_hammersley") { check_contract<lhs_hammersley>(); }
+TEST_CASE("contract: lhs_sobol") { check_contract<lhs_sobol>(); }
+TEST_CASE("contract: product_stratified") { check_contract<product_stratified>(); }
+
+template <class Real>
+using antithetic_pairs = antithetic<Real>;
+
+TEST_CASE("contract: antithetic") {
+  test::check_contract_at<antithetic_pairs>({{2, 1}, {100, 3}, {3000, 9}, {12, 1100}});
+}
+TEST_CASE("contract: stratified") {
+  test::check_contract_at<stratified>({{1, 1100}, {7, 1}, {2197, 3}, {1024, 10}});
+}
