@@ -22,3 +22,8 @@
 #include "evenly/samplers/stratified.hpp"
 #include "evenly/samplers/stratified_latin_hypercube.hpp"
 #include "evenly/samplers/weyl.hpp"
+#include "evenly/strata/allocated_strata.hpp"
+#include "evenly/strata/nonuniform.hpp"
+#include "evenly/strata/optimal_partition.hpp"
+#include "evenly/strata/optimized_strata.hpp"
+#include "evenly/strata/partition.hpp"

@@ -16,6 +16,7 @@ inline void append(std::string& text, std::string_view words) { text += words; }
 template <class Number>
 requires std::is_arithmetic_v<Number>
 void append(std::string& text, Number number) {
+  if (number != number) return append(text, "NaN");  // NOLINT(misc-redundant-expression)
   std::array<char, 64> digits{};
   text.append(digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), number).ptr);
 }

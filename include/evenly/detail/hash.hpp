@@ -30,6 +30,7 @@ enum class stream : std::uint64_t {
   weyl_shift = 5,
   halton_scramble = 6,
   growth = 7,
+  pilot = 8,
 };
 
 constexpr std::uint64_t derive(std::uint64_t seed, stream purpose) {

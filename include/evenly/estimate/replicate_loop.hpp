@@ -35,8 +35,8 @@ struct tile {
   std::span<const Real> row(std::size_t i) const { return {inputs.data() + i * dimension, dimension}; }
 
   [[noreturn]] void refuse_output(std::size_t i, double output) const {
-    refuse<std::domain_error>(function, "the model returned ", std::isnan(output) ? "NaN" : join(output),
-                              " at replicate ", rows.replicate, ", row ", rows.first + i, ", inputs ", row(i),
+    refuse<std::domain_error>(function, "the model returned ", output, " at replicate ", rows.replicate,
+                              ", row ", rows.first + i, ", inputs ", row(i),
                               "; make it finite there, or bound the inputs");
   }
 };

@@ -1,12 +1,14 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <stdexcept>
 #include <utility>
 
 #include "evenly/core/concepts.hpp"
 #include "evenly/detail/error.hpp"
+#include "evenly/detail/quadrature.hpp"
 #include "evenly/inputs/distribution.hpp"
 #include "evenly/inputs/quantile_kernels.hpp"
 
@@ -18,7 +20,7 @@ class marginal {
   template <class D>
   requires(!std::same_as<D, marginal> && distribution<D>)
       marginal(const D& d)  // NOLINT(*-explicit-*): a list of distributions is a list of marginals
-      : self_(erase(detail::quantile_kernel(d))) {}
+      : self_(erase(detail::quantile_kernel(d))), stated_mean_(detail::stated_mean(d)) {}
 
   /// Replaces each probability in [0, 1] by its quantile.
   void quantiles(std::span<double> values) const {
@@ -32,6 +34,11 @@ class marginal {
   double quantile(double u) const {
     quantiles({&u, 1});
     return u;
+  }
+
+  /// The distribution's own mean, or else the integral of its quantile. NaN if that is not finite.
+  double mean() const {
+    return stated_mean_ ? *stated_mean_ : detail::unit_mean([this](double u) { return quantile(u); });
   }
 
  private:
@@ -55,6 +62,7 @@ class marginal {
   }
 
   std::shared_ptr<const erased> self_;
+  std::optional<double> stated_mean_;
 };
 
 }  // namespace evenly

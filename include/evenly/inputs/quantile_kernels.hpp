@@ -8,6 +8,7 @@
 #include <cmath>
 #include <concepts>
 #include <limits>
+#include <optional>
 #include <span>
 
 #include "evenly/detail/normal_kernel.hpp"
@@ -84,6 +85,21 @@ double quantile_of(const D& d, double u) {
     const double middle = std::floor(below + (above - below) / 2);
     if (!(below < middle && middle < above)) return above;
     (reaches(middle) ? above : below) = middle;
+  }
+}
+
+/// Boost.Math's continuous distributions are not asked: `mean` fails to compile for some, and is slow to for
+/// more.
+template <distribution D>
+std::optional<double> stated_mean(const D& d) {
+  if constexpr (requires { d.mean(); }) {
+    return static_cast<double>(d.mean());
+  } else if constexpr (boost_discrete<D> ||
+                       (
+                           !requires { typename D::policy_type; } && requires { mean(d); })) {
+    return static_cast<double>(mean(d));
+  } else {
+    return std::nullopt;
   }
 }
 

@@ -1,0 +1,189 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "evenly/estimate/estimate_mean.hpp"
+#include "evenly/inputs/with_marginals.hpp"
+#include "evenly/samplers/latin_hypercube.hpp"
+#include "evenly/strata/model_slices.hpp"
+#include "evenly/strata/nonuniform.hpp"
+#include "evenly/strata/optimal_partition.hpp"
+
+namespace evenly {
+
+/// How the model is taken to be built from its slices through the anchor.
+enum class approximation {
+  /// Whichever of the others does best in a pilot.
+  automatic,
+  /// As their sum (Zolan, Hasenbein and Morton). This ignores the variance of the weights, and can do great
+  /// harm.
+  additive,
+  /// As their product.
+  multiplicative,
+  /// Equal strata: a plain Latin hypercube.
+  none,
+};
+
+struct strata_options {
+  evenly::approximation approximation = evenly::approximation::automatic;
+  /// The inputs that slices pass through. By default, the means.
+  std::vector<double> anchor = {};
+  /// Strata an input. By default `points`, or above 1,000 a divisor of it.
+  std::size_t strata = 0;
+  /// Candidate breakpoints, at about three model runs each for every input. By default ten a stratum.
+  std::size_t grid = 0;
+  /// How many designs of one point a stratum the pilot runs for each of its three choices.
+  std::uint64_t pilot_replicates = 24;
+};
+
+namespace detail {
+
+struct strata_choice {
+  std::vector<partition> partitions;
+  approximation chosen = approximation::none;
+  std::uint64_t evaluations = 0;
+};
+
+class strata_chooser {
+ public:
+  strata_chooser(const spec& design, std::function<double(std::span<const double>)> model, bool in_float,
+                 const std::vector<marginal>& inputs, const strata_options& options)
+      : design_(checked(name, design)),
+        inputs_(inputs),
+        options_(with_defaults(options)),
+        model_(std::move(model), options_.anchor, in_float) {}
+
+  strata_choice choose() {
+    const approximation asked = options_.approximation;
+    strata_choice equal{std::vector<partition>(inputs_.size(), partition::equal(options_.strata))};
+    if (asked == approximation::none || options_.strata == 1) return equal;
+    strata_choice sum{{}, approximation::additive}, product{{}, approximation::multiplicative};
+    for (std::size_t j = 0; j < inputs_.size(); ++j) {
+      std::vector<double> row = model_.anchor();
+      const model_slice slice([&](double u) { return row[j] = inputs_[j].quantile(u), model_(row); }, j,
+                              options_.grid);
+      if (asked != approximation::multiplicative) sum.partitions.push_back(slice.additive(options_.strata));
+      if (asked != approximation::additive)
+        product.partitions.push_back(slice.multiplicative(options_.strata));
+    }
+    strata_choice best = asked == approximation::automatic  ? best_in_pilot({equal, product, sum})
+                         : asked == approximation::additive ? sum
+                                                            : product;
+    best.evaluations = model_.runs();
+    return best;
+  }
+
+ private:
+  static constexpr const char* name = optimized_strata_name;
+
+  strata_options with_defaults(strata_options options) const {
+    if (inputs_.size() != design_.dimension)
+      refuse(name, inputs_.size(), " marginals for dimension ", design_.dimension,
+             "; give one for each column");
+    if (options.strata == 0) options.strata = default_strata();
+    if (options.grid == 0) options.grid = 10 * (std::min)(options.strata, max_dimension / 10);
+    check_grid(name, options.strata, options.grid);
+    check_count(name, "pilot_replicates", options.pilot_replicates, 8, 1'000'000);
+    if (options.anchor.empty()) {
+      for (const marginal& input : inputs_) options.anchor.push_back(input.mean());
+    }
+    if (options.anchor.size() != inputs_.size())
+      refuse(name, "the anchor has ", options.anchor.size(), " values for dimension ", inputs_.size(),
+             "; give one for each column");
+    for (std::size_t j = 0; j < inputs_.size(); ++j) {
+      if (std::isfinite(options.anchor[j])) continue;
+      refuse<std::domain_error>(name, "the anchor, by default the mean, of input ", j, " is ",
+                                options.anchor[j], "; set a finite anchor, or truncate that input");
+    }
+    return options;
+  }
+
+  std::size_t default_strata() const {
+    const std::size_t most = next_piece(design_.points, 1000);
+    for (std::size_t strata = most; strata >= 100; --strata) {
+      if (design_.points % strata == 0) return strata;
+    }
+    return most;
+  }
+
+  /// The choices come safest first. A later one must cut the variance to a third, which noise seldom does.
+  strata_choice best_in_pilot(const std::vector<strata_choice>& choices) {
+    const latin_hypercube cube({options_.strata, design_.dimension, derive(design_.seed, stream::pilot)});
+    const strata_choice* best = nullptr;
+    double least_error = 0;
+    for (const strata_choice& choice : choices) {
+      const double error = estimate_mean(with_marginals(nonuniform(cube, choice.partitions), inputs_), model_,
+                                         {.replicates = options_.pilot_replicates})
+                               .standard_error;
+      if (best == nullptr || error * std::sqrt(3) < least_error) best = &choice, least_error = error;
+    }
+    return *best;
+  }
+
+  spec design_;
+  const std::vector<marginal>& inputs_;
+  strata_options options_;
+  remembered_model model_;
+};
+
+}  // namespace detail
+
+/// A weighted Latin hypercube on the unit cube whose strata suit one model and its inputs. Replicates share
+/// the strata, which are chosen with points of their own, so estimates are unbiased.
+template <std::floating_point Real = double>
+class optimized_strata {
+ public:
+  using value_type = Real;
+
+  template <model_of<latin_hypercube<Real>> Model>
+  optimized_strata(const spec& design, Model&& model, const std::vector<marginal>& marginals,
+                   const strata_options& options = {})
+      : optimized_strata(design, detail::strata_chooser(design, on_doubles(model), std::same_as<Real, float>,
+                                                        marginals, options)
+                                     .choose()) {}
+
+  std::uint64_t size() const { return design_.size(); }
+  std::size_t dimension() const { return design_.dimension(); }
+  void fill(std::uint64_t first, std::span<Real> out) const { design_.fill(first, out); }
+  void weights(std::uint64_t first, std::span<double> out) const { design_.weights(first, out); }
+
+  optimized_strata replicate(std::uint64_t k) const {
+    optimized_strata other = *this;
+    other.design_ = design_.replicate(k);
+    return other;
+  }
+
+  const std::vector<partition>& partitions() const { return design_.partitions(); }
+  /// Never `automatic`.
+  approximation chosen() const { return chosen_; }
+  /// How many times the model ran to choose the strata.
+  std::uint64_t evaluations() const { return evaluations_; }
+
+ private:
+  optimized_strata(const spec& design, const detail::strata_choice& choice)
+      : design_(latin_hypercube<Real>(design), choice.partitions),
+        chosen_(choice.chosen),
+        evaluations_(choice.evaluations) {}
+
+  template <class Model>
+  static auto on_doubles(Model& model) {
+    return [&model, row = std::vector<Real>()](std::span<const double> x) mutable {
+      row.resize(x.size());
+      std::transform(x.begin(), x.end(), row.begin(), [](double value) { return static_cast<Real>(value); });
+      return static_cast<double>(model(std::span<const Real>(row)));
+    };
+  }
+
+  nonuniform<latin_hypercube<Real>> design_;
+  approximation chosen_;
+  std::uint64_t evaluations_;
+};
+
+}  // namespace evenly
