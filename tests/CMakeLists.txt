@@ -9,12 +9,14 @@ target_link_libraries(test_main PUBLIC test_settings)
 set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-O0>)
 
 # One program for each folder of the library.
-foreach(folder core detail samplers inputs estimate)
+foreach(folder core detail samplers inputs estimate strata)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_executable(test_${folder} ${sources})
   target_link_libraries(test_${folder} PRIVATE test_main)
   add_test(NAME ${folder} COMMAND test_${folder})
 endforeach()
+
+target_sources(test_strata PRIVATE support/zolan_tables.cpp)
 
 foreach(name known_answers known_answers_without_vectors)
   add_executable(test_${name} known_answers.cpp)

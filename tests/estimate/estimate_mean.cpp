@@ -9,11 +9,10 @@
 #include "support/user_sampler.hpp"
 
 using namespace evenly;
-using problems::row;
 
 namespace {
 
-double first_input(row x) { return x[0]; }
+double first_input(problems::row x) { return x[0]; }
 
 std::string printed(const estimate& result) {
   std::ostringstream text;
@@ -59,7 +58,7 @@ TEST_CASE("the estimate is the mean and standard error of the replicates") {
 }
 
 TEST_CASE("any number of threads gives the same bits") {
-  const auto model = [](row x) { return std::exp(20 * x[0]) - x[1]; };
+  const auto model = [](problems::row x) { return std::exp(20 * x[0]) - x[1]; };
   for (const std::uint64_t points : {1U, 3U, 1000U, 70'001U}) {
     for (const std::uint64_t replicates : {1U, 5U}) {
       const monte_carlo design({points, 2, 1});
@@ -82,9 +81,10 @@ TEST_CASE("weights pass through marginals into the estimate") {
 TEST_CASE("an offset or a scale leaves the error bar accurate") {
   const monte_carlo design({100, 1});
   const double error = estimate_mean(design, first_input).standard_error;
-  test::check_relative(estimate_mean(design, [](row x) { return x[0] + 1e9; }).standard_error, error, 1e-4);
+  test::check_relative(estimate_mean(design, [](problems::row x) { return x[0] + 1e9; }).standard_error,
+                       error, 1e-4);
   for (const double scale : {1e-200, 1e200}) {
-    test::check_relative(estimate_mean(design, [=](row x) { return x[0] * scale; }).standard_error,
+    test::check_relative(estimate_mean(design, [=](problems::row x) { return x[0] * scale; }).standard_error,
                          error * scale, 1e-10);
   }
 }
@@ -92,7 +92,7 @@ TEST_CASE("an offset or a scale leaves the error bar accurate") {
 TEST_CASE("a design with no randomness gives a value but no error bar") {
   const sobol textbook({4, 1}, {.scramble = scramble::none});
   int runs = 0;
-  CHECK_REFUSED(estimate_mean(textbook, [&](row /*x*/) { return ++runs; }), "no randomness",
+  CHECK_REFUSED(estimate_mean(textbook, [&](problems::row /*x*/) { return ++runs; }), "no randomness",
                 ".replicates = 1");
   CHECK(runs == 0);
   CHECK_REFUSED(estimate_mean(test::listed_points{{0.5}}, first_input), "replicate(k)");
@@ -105,12 +105,13 @@ TEST_CASE("a failure on any thread reaches the caller") {
   const monte_carlo design({5000, 1, 1});
   const double bad = draw(design.replicate(3))(4321, 0);
   for (const std::size_t threads : {1U, 4U}) {
-    CHECK_REFUSED(
-        estimate_mean(design, [=](row x) { return x[0] == bad ? std::nan("") : 0; }, {.threads = threads}),
-        "NaN", "replicate 3, row 4321", detail::join(bad));
-    CHECK_THROWS_AS(estimate_mean(design, [=](row x) { return x[0] == bad ? throw std::bad_cast() : 0; },
-                                  {.threads = threads}),
-                    std::bad_cast);
+    CHECK_REFUSED(estimate_mean(design, [=](problems::row x) { return x[0] == bad ? std::nan("") : 0; },
+                                {.threads = threads}),
+                  "NaN", "replicate 3, row 4321", detail::join(bad));
+    CHECK_THROWS_AS(
+        estimate_mean(design, [=](problems::row x) { return x[0] == bad ? throw std::bad_cast() : 0; },
+                      {.threads = threads}),
+        std::bad_cast);
   }
 }
 
