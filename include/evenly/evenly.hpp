@@ -2,6 +2,11 @@
 
 // Everything that needs no more than Boost.Math.
 
+#include "evenly/conditional/bernoulli_system.hpp"
+#include "evenly/conditional/known_strata.hpp"
+#include "evenly/conditional/poisson_arrivals.hpp"
+#include "evenly/conditional/poisson_counts.hpp"
+#include "evenly/conditional/random_subsets.hpp"
 #include "evenly/core/concepts.hpp"
 #include "evenly/core/draw.hpp"
 #include "evenly/core/matrix.hpp"

@@ -11,12 +11,14 @@
 
 namespace evenly::detail {
 
-/// Whole numbers n_k >= 1 that sum to `total` and minimise the sum of share_k^2 / n_k. That is Neyman's
-/// allocation for shares p sigma, and the proportional one for shares p. Needs total >= shares.size() and a
+/// Whole numbers n_k >= least that sum to `total` and minimise the sum of share_k^2 / n_k. That is Neyman's
+/// allocation for shares p sigma, and the proportional one for shares p. Needs enough runs and a
 /// share above 0.
-inline std::vector<std::uint64_t> allocate_runs(std::uint64_t total, std::span<const double> shares) {
+inline std::vector<std::uint64_t> allocate_runs(std::uint64_t total, std::span<const double> shares,
+                                                std::uint64_t least) {
   const double sum = std::accumulate(shares.begin(), shares.end(), 0.0);
-  const double spare = static_cast<double>(total - shares.size()) * (1 - 1e-9);
+  const double spare = static_cast<double>(total - least * shares.size()) *
+                       (1 - 0x1p-52 * static_cast<double>(shares.size() + 4));
   std::vector<std::uint64_t> counts(shares.size());
   std::vector<std::pair<double, std::size_t>> gains(shares.size());
   const auto gain = [&](std::size_t k) {
@@ -24,7 +26,7 @@ inline std::vector<std::uint64_t> allocate_runs(std::uint64_t total, std::span<c
     return std::pair(shares[k] / std::sqrt(n * (n + 1)), k);
   };
   for (std::size_t k = 0; k < shares.size(); ++k) {
-    counts[k] = std::max<std::uint64_t>(1, static_cast<std::uint64_t>(shares[k] / sum * spare));
+    counts[k] = std::max<std::uint64_t>(least, static_cast<std::uint64_t>(shares[k] / sum * spare));
     total -= counts[k];
     gains[k] = gain(k);
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cfloat>
 #include <cstddef>
 #include <cstdint>
 #include <string_view>
@@ -62,6 +63,16 @@ template <class S>
 spec checked_shape(std::string_view function, const S& design) {
   return checked(function, {.points = static_cast<std::uint64_t>(design.size()),
                             .dimension = static_cast<std::size_t>(design.dimension())});
+}
+
+inline void check_probability(std::string_view function, std::string_view name, double p) {
+  if (!(p >= 0 && p <= 1))
+    refuse<std::domain_error>(function, name, " = ", p, " is not a probability; use 0 to 1");
+}
+
+inline void check_not_negative(std::string_view function, std::string_view name, double x) {
+  if (!(x >= 0 && x <= DBL_MAX))
+    refuse<std::domain_error>(function, name, " = ", x, " is out of range; use a finite number, 0 or more");
 }
 
 inline void check_coordinate(std::string_view function, double x, std::uint64_t row, std::size_t column) {

@@ -31,6 +31,7 @@ enum class stream : std::uint64_t {
   halton_scramble = 6,
   growth = 7,
   pilot = 8,
+  runs = 9,
 };
 
 constexpr std::uint64_t derive(std::uint64_t seed, stream purpose) {
@@ -41,12 +42,15 @@ constexpr std::uint64_t replicate_seed(std::uint64_t seed, std::uint64_t k) {
   return k == 0 ? seed : derive(derive(seed, stream::replicates), k);
 }
 
-/// SplitMix64, for the few random choices that building a design makes one at a time.
+/// SplitMix64, for random choices that are made one at a time.
 class random_sequence {
  public:
   explicit random_sequence(std::uint64_t key) : state_(key) {}
 
   std::uint64_t next() { return mix(state_ += golden_step); }
+
+  /// Strictly inside (0, 1).
+  double uniform() { return (static_cast<double>(next() >> 12) + 0.5) * 0x1p-52; }
 
   /// A whole number in [0, count), uniform to count / 2^64, for a count up to 2^32.
   std::size_t below(std::uint64_t count) {

@@ -43,25 +43,29 @@ class pairwise_sum {
   std::size_t depth_ = 0;
 };
 
-/// Welford's running mean and spread. The root of the sum of squares is kept, since the sum itself would
-/// underflow or overflow for values that doubles hold with ease.
+/// Welford's running mean and spread. Squares are kept in units of the largest deviation so far, since they
+/// would otherwise underflow or overflow for values that doubles hold with ease.
 class running_moments {
  public:
   void add(double x) {
-    const auto n = static_cast<double>(++count_);
-    const double deviation = x - mean_;
-    mean_ += deviation / n;
-    root_of_squares_ = std::hypot(root_of_squares_, deviation * std::sqrt((n - 1) / n));
+    const double share = 1 / static_cast<double>(++count_), deviation = x - mean_;
+    mean_ += deviation * share;
+    if (count_ == 1 || deviation == 0) return;
+    if (std::abs(deviation) > unit_)
+      squares_ *= unit_ / deviation * unit_ / deviation, unit_ = std::abs(deviation);
+    squares_ += (deviation / unit_) * (deviation / unit_) * (1 - share);
   }
 
   std::uint64_t count() const { return count_; }
   double mean() const { return mean_; }
-  double standard_deviation() const { return root_of_squares_ / std::sqrt(static_cast<double>(count_) - 1); }
+  double standard_deviation() const {
+    return unit_ * std::sqrt(squares_ / (static_cast<double>(count_) - 1));
+  }
   double standard_error() const { return standard_deviation() / std::sqrt(static_cast<double>(count_)); }
 
  private:
   std::uint64_t count_ = 0;
-  double mean_ = 0, root_of_squares_ = 0;
+  double mean_ = 0, unit_ = 0, squares_ = 0;
 };
 
 }  // namespace evenly::detail

@@ -53,7 +53,8 @@ inline std::ostream& operator<<(std::ostream& out, const confidence_interval& in
   return out << '[' << interval.lower << ", " << interval.upper << ']';
 }
 
-/// Prints "17.6296 +/- 0.0012 (95% confidence, 4096 runs)", with as many digits as the error bar supports.
+/// Prints "17.6296 +/- 0.0012 (95% confidence, 4096 evaluations)", with as many digits as the error bar
+/// supports.
 inline std::ostream& operator<<(std::ostream& out, const estimate& result) {
   std::ostringstream text;
   text.imbue(out.getloc());
@@ -73,7 +74,7 @@ inline std::ostream& operator<<(std::ostream& out, const estimate& result) {
   }
   if (result.has_error_bar()) text << " +/- " << half;
   text << (result.has_error_bar() ? " (95% confidence, " : " (no error bar, ") << result.evaluations
-       << (result.evaluations == 1 ? " run)" : " runs)");
+       << (result.evaluations == 1 ? " evaluation)" : " evaluations)");
   return out << text.str();
 }
 

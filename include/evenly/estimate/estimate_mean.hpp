@@ -12,6 +12,7 @@
 #include "evenly/estimate/estimate.hpp"
 #include "evenly/estimate/options.hpp"
 #include "evenly/estimate/replicate_loop.hpp"
+#include "evenly/estimate/tile_reader.hpp"
 
 namespace evenly {
 
@@ -35,26 +36,34 @@ inline estimate from_replicates(std::string_view function, const running_moments
 template <sampler S, model_of<S> Model>
 estimate estimate_mean(const S& design, Model&& model, const estimate_options& options = {}) {
   static constexpr std::string_view name = "estimate_mean";
-  const auto points = static_cast<std::uint64_t>(design.size());
+  const detail::work_range range = detail::whole_range(name, design, options.replicates);
+  const std::uint64_t points = range.rows;
   detail::running_moments means;
   detail::pairwise_sum replicate_sum;
-  detail::run_replicates<detail::pairwise_sum>(
-      name, design, options,
-      [&model, outputs = detail::buffer<double>()](detail::pairwise_sum& sum, const auto& tile) mutable {
-        outputs.resize(tile.size());
-        for (std::size_t i = 0; i < tile.size(); ++i) {
-          if (tile.abandon.raised()) return;
-          const auto output = static_cast<double>(model(tile.row(i)));
-          if (!std::isfinite(output)) tile.refuse_output(i, output);
-          outputs[i] = weighted_sampler<S> ? output * tile.weights[i] : output;
-        }
-        sum.add(detail::sum_in_pairs(outputs), tile.rows.width);
+  detail::run_blocks(
+      name, range, UINT64_MAX, options,
+      [&model, reader = detail::tile_reader<S>(name, design, options.replicates),
+       outputs = detail::buffer<double>()](const detail::row_block& block, detail::abandon_signal abandon,
+                                           std::vector<double>& result) mutable {
+        detail::pairwise_sum sum;
+        reader.read(block, abandon, [&](const auto& tile) {
+          outputs.resize(tile.size());
+          for (std::size_t i = 0; i < tile.size(); ++i) {
+            if (abandon.raised()) return;
+            const auto output = static_cast<double>(model(tile.row(i)));
+            if (!std::isfinite(output)) tile.refuse_output(i, output);
+            outputs[i] = weighted_sampler<S> ? output * tile.weights[i] : output;
+          }
+          sum.add(detail::sum_in_pairs(outputs), tile.rows.width);
+        });
+        result.push_back(sum.total());
       },
-      [&](const detail::row_block& block, const detail::pairwise_sum& sum) {
-        replicate_sum.add(sum.total(), block.width);
-        if (block.first + block.count < points) return;
+      [&](const detail::row_block& block, std::span<const double> sum) {
+        replicate_sum.add(sum[0], block.width);
+        if (block.first + block.count < points) return true;
         means.add(replicate_sum.total() / static_cast<double>(points));
         replicate_sum = {};
+        return true;
       });
   return detail::from_replicates(name, means, points * options.replicates);
 }

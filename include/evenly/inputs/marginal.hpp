@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "evenly/core/concepts.hpp"
-#include "evenly/detail/error.hpp"
+#include "evenly/detail/checks.hpp"
 #include "evenly/detail/quadrature.hpp"
 #include "evenly/inputs/distribution.hpp"
 #include "evenly/inputs/quantile_kernels.hpp"
@@ -24,10 +24,7 @@ class marginal {
 
   /// Replaces each probability in [0, 1] by its quantile.
   void quantiles(std::span<double> values) const {
-    for (const double u : values) {
-      if (!(u >= 0 && u <= 1))
-        detail::refuse<std::domain_error>("marginal", u, " is not a probability; use 0 to 1");
-    }
+    for (const double u : values) detail::check_probability("marginal", "u", u);
     self_->quantiles(values);
   }
 

@@ -31,7 +31,7 @@ class allocated_strata {
 
   allocated_strata(const spec& design, const partition& strata, const allocation_options& options = {})
       : jitter_(checked(design, strata)) {
-    const auto counts = detail::allocate_runs(design.points, shares(strata, options.deviations));
+    const auto counts = detail::allocate_runs(design.points, shares(strata, options.deviations), 1);
     std::vector<std::uint64_t> ends(counts.size());
     std::partial_sum(counts.begin(), counts.end(), ends.begin());
     plan_ = detail::share(plan{strata, counts, ends});
@@ -85,10 +85,7 @@ class allocated_strata {
       detail::refuse(name, deviations.size(), " deviations for ", strata.strata(),
                      " strata; give one for each, or none");
     }
-    for (const double deviation : deviations) {
-      if (!(deviation >= 0 && std::isfinite(deviation)))
-        detail::refuse(name, "a deviation is ", deviation, "; use a finite number, 0 or more");
-    }
+    for (const double deviation : deviations) detail::check_not_negative(name, "a deviation", deviation);
     const bool varies =
         std::any_of(deviations.begin(), deviations.end(), [](double deviation) { return deviation > 0; });
     std::vector<double> result(strata.strata());

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <numeric>
+#include <span>
+#include <vector>
+
+#include "evenly/conditional/run_loop.hpp"
+
+namespace evenly {
+
+/// `size` of the numbers 0 to elements - 1, with every choice equally likely.
+struct random_subsets {
+  std::size_t elements = 0;
+  std::size_t size = 0;
+};
+
+/// The mean of a model of one subset, which it gets in random order. A run draws each subset from the
+/// elements not yet chosen, until too few are left (Ross). That helps when the model is monotone.
+template <std::invocable<std::span<const std::size_t>> Model>
+estimate estimate_subsets(const random_subsets& system, Model&& model, const run_options& options = {}) {
+  static constexpr const char* name = "estimate_subsets";
+  detail::check_count(name, "elements", system.elements, 1, std::size_t{1} << 28);
+  detail::check_count(name, "size", system.size, 1, system.elements, ", the number of elements");
+
+  return detail::average_of_runs(
+      name, options, [&, order = std::vector<std::size_t>(system.elements)](detail::run_state& run) mutable {
+        std::iota(order.begin(), order.end(), std::size_t{0});
+        run.random.shuffle(std::span(order));
+        double sum = 0;
+        for (std::size_t first = 0; first + system.size <= order.size(); first += system.size) {
+          const std::span<const std::size_t> subset(&order[first], system.size);
+          sum += run.output(model(subset), [&] { return detail::join("the subset ", subset); });
+        }
+        return sum / static_cast<double>(run.calls);
+      });
+}
+
+}  // namespace evenly

@@ -1,0 +1,82 @@
+#pragma once
+
+// Estimators that stratify on a count make independent runs, each of several model calls. They go through the
+// replicate loop as the rows of one replicate.
+
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <stdexcept>
+#include <string_view>
+#include <vector>
+
+#include "evenly/estimate/estimate_mean.hpp"
+
+namespace evenly {
+
+struct run_options {
+  /// Independent runs. Each may call the model several times.
+  std::uint64_t runs = 1000;
+  std::uint64_t seed = 0;
+  /// Above 1, the model is called from several threads at once. The result has the same bits.
+  std::size_t threads = 1;
+};
+
+namespace detail {
+
+/// One run's random numbers, and its count of model calls.
+struct run_state {
+  std::string_view function;
+  std::uint64_t number;
+  random_sequence random;
+  std::uint64_t calls = 0;
+
+  /// Counts and checks one output. `describe()` says what the model was given.
+  template <std::convertible_to<double> Output, std::invocable Describe>
+  double output(Output value, const Describe& describe) {
+    ++calls;
+    const auto y = static_cast<double>(value);
+    if (std::isfinite(y)) return y;
+    refuse<std::domain_error>(function, "the model returned ", y, " in run ", number, ", given ", describe(),
+                              "; make it finite there");
+  }
+};
+
+/// Passes `run(state)` of each run, in order, to `take(number, value)`, and returns the count of model calls.
+/// Each thread has its own copy of `run`.
+template <std::invocable<run_state&> Run, std::invocable<std::uint64_t, double> Take>
+std::uint64_t for_runs(std::string_view function, const run_options& options, Run run, const Take& take) {
+  check_count(function, "runs", options.runs, 1, max_count);
+  const std::uint64_t key = derive(options.seed, stream::runs);
+  std::uint64_t calls = 0;
+  run_blocks(
+      function, {0, 1, 0, options.runs}, most_streamed_rows, {.threads = options.threads},
+      [=](const row_block& block, abandon_signal abandon, std::vector<double>& result) mutable {
+        for (std::uint64_t i = block.first; i < block.first + block.count && !abandon.raised(); ++i) {
+          run_state state{function, i, random_sequence(derive(key, i))};
+          result.push_back(run(state));
+          result.push_back(static_cast<double>(state.calls));
+        }
+      },
+      [&](const row_block& block, std::span<const double> result) {
+        for (std::size_t i = 0; i < block.count; ++i) {
+          take(block.first + i, result[2 * i]);
+          calls += static_cast<std::uint64_t>(result[2 * i + 1]);
+        }
+        return true;
+      });
+  return calls;
+}
+
+template <std::invocable<run_state&> Run>
+estimate average_of_runs(std::string_view function, const run_options& options, const Run& run) {
+  running_moments values;
+  const std::uint64_t calls =
+      for_runs(function, options, run, [&](std::uint64_t /*number*/, double value) { values.add(value); });
+  return from_replicates(function, values, calls);
+}
+
+}  // namespace detail
+}  // namespace evenly

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstdint>
+
+namespace evenly::detail {
+
+/// The same rows of several consecutive replicates.
+struct work_range {
+  std::uint64_t first_replicate = 0, replicates = 0, first_row = 0, rows = 0;
+
+  std::uint64_t size() const { return replicates * rows; }
+};
+
+/// Rows [first, first + count) of one replicate. `width` is a power of two that divides the block's offset in
+/// its range; only the last block of a replicate has fewer rows than that.
+struct row_block {
+  std::uint64_t replicate = 0, first = 0, count = 0, width = 0;
+};
+
+/// Cuts replicates into blocks that shrink as the work runs out, so that few blocks are needed and yet all
+/// workers finish together, whatever a row costs.
+class block_plan {
+ public:
+  block_plan(const work_range& range, std::uint64_t workers, std::uint64_t most_width)
+      : range_(range),
+        most_width_(most_width),
+        remaining_(range.size()),
+        shares_(workers == 1 ? 1 : 4 * workers),
+        replicate_(range.first_replicate) {}
+
+  bool done() const { return remaining_ == 0; }
+
+  row_block next() {
+    const std::uint64_t share =
+        std::clamp<std::uint64_t>(shares_ == 1 ? range_.rows : remaining_ / shares_, 1, most_width_);
+    std::uint64_t width = share >= range_.rows ? std::bit_ceil(range_.rows) : std::bit_floor(share);
+    if (offset_ != 0) width = (std::min)(width, std::uint64_t{1} << std::countr_zero(offset_));
+    const row_block block{replicate_, range_.first_row + offset_, (std::min)(width, range_.rows - offset_),
+                          width};
+    remaining_ -= block.count;
+    offset_ += block.count;
+    if (offset_ == range_.rows) offset_ = 0, ++replicate_;
+    return block;
+  }
+
+ private:
+  work_range range_;
+  std::uint64_t most_width_, remaining_, shares_, replicate_, offset_ = 0;
+};
+
+}  // namespace evenly::detail
