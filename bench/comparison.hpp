@@ -20,6 +20,8 @@ struct contender {
   double target = 0;
   /// For ours: the most time, as a multiple of the limit's. 0 sets none.
   double limit_target = 0;
+  /// If set, times are multiplied by what this returns, such as a variance.
+  std::function<double()> weight = {};
 };
 
 /// One piece of work, timed for us and for each peer in the same run.

@@ -48,7 +48,7 @@ class ratio_reporter : public benchmark::BenchmarkReporter {
   /// 0 if it was filtered out.
   double time(const comparison& work, const contender& who) const {
     const auto found = nanoseconds_.find(full_name(work, who));
-    return found == nanoseconds_.end() ? 0 : found->second / work.items;
+    return found == nanoseconds_.end() ? 0 : found->second / work.items * (who.weight ? who.weight() : 1);
   }
 
   double print_others(const comparison& work, const std::vector<contender>& others) const {
@@ -56,7 +56,7 @@ class ratio_reporter : public benchmark::BenchmarkReporter {
     for (const contender& other : others) {
       const double ns = time(work, other);
       if (ns == 0) continue;
-      std::printf("  %-36s %10.3f\n", other.name.c_str(), ns);
+      std::printf("  %-36s %10.4g\n", other.name.c_str(), ns);
       fastest = fastest == 0 ? ns : std::min(fastest, ns);
     }
     return fastest;
@@ -75,7 +75,7 @@ class ratio_reporter : public benchmark::BenchmarkReporter {
     for (const contender& who : work.ours) {
       const double ns = time(work, who);
       if (ns == 0) continue;
-      std::printf("  %-36s %10.3f", who.name.c_str(), ns);
+      std::printf("  %-36s %10.4g", who.name.c_str(), ns);
       if (peer > 0) {
         std::printf("  %7.2fx the fastest peer", peer / ns);
         print_target("at least", who.target, peer / ns >= who.target);

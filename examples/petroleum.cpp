@@ -35,11 +35,11 @@ int main() {
     const evenly::estimate mean =
         evenly::estimate_mean(reservoir(design), million_barrels, {.replicates = 32});
     const double worth = std::pow(spread / mean.standard_error, 2) / static_cast<double>(mean.evaluations);
-    std::cout << std::left << std::setw(17) << name << std::setw(52) << mean << std::fixed
+    std::cout << std::left << std::setw(17) << name << std::setw(60) << mean << std::fixed
               << std::setprecision(1) << worth << '\n';
   };
   std::cout << "Mean reserve in million barrels; the exact answer is 17.62963.\n\n"
-            << std::left << std::setw(17) << "Sampler" << std::setw(52) << "Estimate"
+            << std::left << std::setw(17) << "Sampler" << std::setw(60) << "Estimate"
             << "Random runs that each run is worth\n";
   report("Monte Carlo", evenly::monte_carlo(spec));
   report("Latin hypercube", evenly::latin_hypercube(spec));

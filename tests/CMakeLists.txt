@@ -9,7 +9,7 @@ target_link_libraries(test_main PUBLIC test_settings)
 set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-O0>)
 
 # One program for each folder of the library.
-foreach(folder core detail samplers inputs estimate strata)
+foreach(folder core detail samplers inputs estimate conditional strata)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_executable(test_${folder} ${sources})
   target_link_libraries(test_${folder} PRIVATE test_main)

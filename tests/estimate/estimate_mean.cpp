@@ -97,7 +97,7 @@ TEST_CASE("a design with no randomness gives a value but no error bar") {
   CHECK(runs == 0);
   CHECK_REFUSED(estimate_mean(test::listed_points{{0.5}}, first_input), "replicate(k)");
   const estimate once = estimate_mean(textbook, first_input, {.replicates = 1});
-  CHECK(printed(once) == "0.375 (no error bar, 4 runs)");
+  CHECK(printed(once) == "0.375 (no error bar, 4 evaluations)");
   CHECK_REFUSED(once.interval(), ".replicates = 2");
 }
 
@@ -123,7 +123,7 @@ TEST_CASE("bad options are refused") {
 }
 
 TEST_CASE("printing keeps the digits that the error bar supports") {
-  CHECK(printed({17.629631, 0.001, 4096, 15}) == "17.6296 +/- 0.0021 (95% confidence, 4096 runs)");
-  CHECK(printed({1.23456e-9, 1e-12, 32, 15}) == "1.2346e-09 +/- 2.1e-12 (95% confidence, 32 runs)");
-  CHECK(printed({2, 0, 32, 15}) == "2 +/- 0 (95% confidence, 32 runs)");
+  CHECK(printed({17.629631, 0.001, 4096, 15}) == "17.6296 +/- 0.0021 (95% confidence, 4096 evaluations)");
+  CHECK(printed({1.23456e-9, 1e-12, 32, 15}) == "1.2346e-09 +/- 2.1e-12 (95% confidence, 32 evaluations)");
+  CHECK(printed({2, 0, 32, 15}) == "2 +/- 0 (95% confidence, 32 evaluations)");
 }
