@@ -1,4 +1,14 @@
+#include <boost/math/distributions/beta.hpp>
+#include <boost/math/distributions/exponential.hpp>
+#include <boost/math/distributions/gamma.hpp>
+#include <boost/math/distributions/lognormal.hpp>
 #include <boost/math/distributions/normal.hpp>
+#include <boost/math/distributions/poisson.hpp>
+#include <boost/math/distributions/students_t.hpp>
+#include <boost/math/distributions/triangular.hpp>
+#include <boost/math/distributions/uniform.hpp>
+#include <boost/math/distributions/weibull.hpp>
+#include <evenly/core/draw.hpp>
 #include <evenly/inputs/with_marginals.hpp>
 #include <evenly/samplers/monte_carlo.hpp>
 
@@ -20,24 +30,23 @@ using no_promotion = boost::math::policies::policy<boost::math::policies::promot
 struct stored_points {
   using value_type = double;
 
-  explicit stored_points(const evenly::spec& size) : shape(size), values(size.points * size.dimension) {
-    evenly::monte_carlo(size).fill(0, values);
-  }
+  explicit stored_points(const evenly::spec& size)
+      : shape(size), table(std::make_shared<evenly::matrix<>>(evenly::draw(evenly::monte_carlo(size)))) {}
   std::uint64_t size() const { return shape.points; }
   std::size_t dimension() const { return shape.dimension; }
   void fill(std::uint64_t first, std::span<double> out) const {
-    std::copy_n(values.data() + first * shape.dimension, out.size(), out.data());
+    std::copy_n(table->data() + first * shape.dimension, out.size(), out.data());
   }
 
   evenly::spec shape;
-  std::vector<double> values;
+  std::shared_ptr<const evenly::matrix<>> table;
 };
 
 template <class Quantile>
 contender one_by_one(const std::string& name, const evenly::spec& size, Quantile function) {
   return {name, [=]() -> job {
             return [function, points = stored_points(size), out = output(size)] {
-              std::ranges::transform(points.values, out.begin(), function);
+              std::ranges::transform(points.table->values(), out.begin(), function);
             };
           }};
 }
@@ -73,6 +82,38 @@ const suite normal_suite([] {
                   mapping(size, std::vector<evenly::marginal>(size.dimension, normal)), 1.5}};
     add(work);
   }
+});
+
+/// A million values, with any table built anew each time.
+template <template <class, class> class Family, class... Parameters>
+void compare_with_boost(const std::string& name, double target, Parameters... parameters) {
+  const evenly::spec size{1'000'000, 1, 1};
+  const Family<double, no_promotion> d(parameters...);
+  const auto ours = [=]() -> job {
+    return
+        [=, cube = stored_points(size), out = output(size)] { evenly::with_marginals(cube, d).fill(0, out); };
+  };
+  comparison work = table_comparison("quantile, " + name, size);
+  // The peer has no set-up, so a fiftieth of the values times it as well.
+  work.peers = {one_by_one("Boost.Math, no promotion", {size.points / 50, 1, 1},
+                           [=](double u) { return quantile(d, u); })};
+  work.peers[0].weight = [] { return 50; };
+  work.ours = {{"evenly", ours, target}};
+  add(work);
+}
+
+const suite distributions_suite([] {
+  namespace bm = boost::math;
+  compare_with_boost<bm::gamma_distribution>("gamma(2.5)", 30, 2.5);
+  compare_with_boost<bm::beta_distribution>("beta(2, 5)", 30, 2., 5.);
+  compare_with_boost<bm::students_t_distribution>("Student t(5)", 30, 5.);
+  compare_with_boost<bm::poisson_distribution>("Poisson(3)", 50, 3.);
+  compare_with_boost<bm::poisson_distribution>("Poisson(2719)", 50, 2719.);
+  compare_with_boost<bm::uniform_distribution>("uniform", 0, 1., 3.);
+  compare_with_boost<bm::triangular_distribution>("triangular", 0, 1., 2., 5.);
+  compare_with_boost<bm::exponential_distribution>("exponential", 0, 2.);
+  compare_with_boost<bm::lognormal_distribution>("lognormal", 0, 1., 0.5);
+  compare_with_boost<bm::weibull_distribution>("Weibull", 0, 1.5, 2.);
 });
 
 }  // namespace

@@ -100,6 +100,13 @@ std::size_t aligning_count(const T* out, std::size_t count) {
   return head == 0 || count < 256 ? count : head;
 }
 
+/// Moves a column into or out of a row-major table.
+EVENLY_ALWAYS_INLINE inline void copy_strided(const double* from, std::size_t from_stride, double* to,
+                                              std::size_t to_stride, std::size_t count) {
+  EVENLY_UNROLL
+  for (std::size_t i = 0; i < count; ++i) to[i * to_stride] = from[i * from_stride];
+}
+
 inline constexpr int fraction_bits = 52;
 inline constexpr std::uint64_t fraction_mask = (std::uint64_t{1} << fraction_bits) - 1;
 

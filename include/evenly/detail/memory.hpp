@@ -43,19 +43,29 @@ inline std::uint64_t machine_memory_bytes() {
   return PTRDIFF_MAX;
 }
 
-/// Room for rows x columns values. The size is checked first, because a system that overcommits grants a
-/// hopeless request and kills the process later.
+[[noreturn]] inline void refuse_table(std::string_view function, std::uint64_t rows, std::uint64_t columns,
+                                      std::size_t bytes, std::string_view way_out) {
+  refuse<std::length_error>(function, "a table of ", rows, " x ", columns, " values of ", bytes,
+                            " bytes does not fit in memory; ", way_out);
+}
+
+/// A system that overcommits grants a hopeless request and kills the process later, so sizes are checked
+/// first.
+inline void check_table(std::string_view function, std::uint64_t rows, std::uint64_t columns,
+                        std::size_t bytes, std::string_view way_out = "use fewer points") {
+  const std::uint64_t room = std::min<std::uint64_t>(machine_memory_bytes(), PTRDIFF_MAX) / bytes;
+  if (columns != 0 && rows > room / columns) refuse_table(function, rows, columns, bytes, way_out);
+}
+
 template <class T>
 buffer<T> allocate_table(std::string_view function, std::uint64_t rows, std::uint64_t columns,
                          std::string_view way_out = "use fewer points") {
-  const std::uint64_t room = std::min<std::uint64_t>(machine_memory_bytes(), PTRDIFF_MAX) / sizeof(T);
+  check_table(function, rows, columns, sizeof(T), way_out);
   try {
-    if (columns == 0 || rows <= room / columns) return buffer<T>(static_cast<std::size_t>(rows * columns));
+    return buffer<T>(static_cast<std::size_t>(rows * columns));
   } catch (const std::bad_alloc&) {
-    // Reported below, with the size.
+    refuse_table(function, rows, columns, sizeof(T), way_out);
   }
-  refuse<std::length_error>(function, "a table of ", rows, " x ", columns, " values of ", sizeof(T),
-                            " bytes does not fit in memory; ", way_out);
 }
 
 template <class T>

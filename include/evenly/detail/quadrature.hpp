@@ -88,7 +88,7 @@ struct integral {
 };
 
 /// Halves the least certain piece until all agree with their halves, a bounded number of times.
-inline integral adaptive_moments(const unit_function& h, double a, double b) {
+inline integral adaptive_moments(const unit_function& h, double a, double b, std::size_t most_pieces) {
   struct piece {
     double a, b;
     moments left, right;
@@ -114,7 +114,7 @@ inline integral adaptive_moments(const unit_function& h, double a, double b) {
     const double tolerance = (1e-12 + 0x1p-50 * b / (b - a)) * total.squares +
                              0x1p-48 * std::abs(total.mean) * std::sqrt(total.mass * total.squares);
     if (worst.error <= tolerance) return {total};
-    if (pieces.size() == 32 || too_narrow(worst)) return {total, worst.error};
+    if (pieces.size() == most_pieces || too_narrow(worst)) return {total, worst.error};
     const piece old = worst;
     worst = split(old.a, (old.a + old.b) / 2, old.left);
     pieces.push_back(split((old.a + old.b) / 2, old.b, old.right));
@@ -139,11 +139,11 @@ inline bool has_finite_tails(const unit_function& h, int order) {
          !diverges(panel(1 - 4 * edge, 1 - edge), panel(1 - 16 * edge, 1 - 4 * edge), h(1 - 0x1p-10), order);
 }
 
-inline integral cell_moments(const unit_function& h, double a, double b) {
+inline integral cell_moments(const unit_function& h, double a, double b, std::size_t most_pieces = 32) {
   const std::vector<double> edges = panel_edges(a, b);
   integral cell;
   for (std::size_t i = 1; i < edges.size(); ++i) {
-    const integral panel = adaptive_moments(h, edges[i - 1], edges[i]);
+    const integral panel = adaptive_moments(h, edges[i - 1], edges[i], most_pieces);
     cell.value += panel.value;
     cell.unsettled += panel.unsettled;
   }
@@ -153,7 +153,7 @@ inline integral cell_moments(const unit_function& h, double a, double b) {
 /// NaN if it is not finite. A mean that is lost in the spread is 0.
 inline double unit_mean(const unit_function& h) {
   if (!has_finite_tails(h, 1)) return std::nan("");
-  const double mean = cell_moments(h, 0, 1).value.mean;
+  const double mean = cell_moments(h, 0, 1, 400).value.mean;
   return std::abs(mean) < 1e-9 * std::abs(h(0.75) - h(0.25)) ? 0 : mean;
 }
 

@@ -3,21 +3,12 @@
 // Boost.Math has this quantile, but instantiating it triples the compile time of a small program.
 
 #include <cmath>
-#include <concepts>
 #include <cstdint>
 #include <numbers>
 
-namespace evenly::detail {
+#include "evenly/detail/bisect.hpp"
 
-/// The point of [low, high] where a predicate turns from false to true, to the last bit.
-template <std::predicate<double> Reached>
-double bisect(double low, double high, const Reached& reached) {
-  for (;;) {
-    const double middle = low + (high - low) / 2;
-    if (!(low < middle && middle < high)) return high;
-    (reached(middle) ? high : low) = middle;
-  }
-}
+namespace evenly::detail {
 
 /// P(|T| <= sqrt(degrees) tan(angle)): Abramowitz and Stegun 26.7.3 and 26.7.4.
 inline double student_central_probability(std::uint64_t degrees, double angle) {

@@ -1,16 +1,18 @@
 #pragma once
 
-#include <memory>
+#include <algorithm>
+#include <cstddef>
+#include <map>
 #include <optional>
 #include <span>
-#include <stdexcept>
 #include <utility>
+#include <vector>
 
 #include "evenly/core/concepts.hpp"
 #include "evenly/detail/checks.hpp"
 #include "evenly/detail/quadrature.hpp"
 #include "evenly/inputs/distribution.hpp"
-#include "evenly/inputs/quantile_kernels.hpp"
+#include "evenly/inputs/erased_kernel.hpp"
 
 namespace evenly {
 
@@ -20,12 +22,15 @@ class marginal {
   template <class D>
   requires(!std::same_as<D, marginal> && distribution<D>)
       marginal(const D& d)  // NOLINT(*-explicit-*): a list of distributions is a list of marginals
-      : self_(erase(detail::quantile_kernel(d))), stated_mean_(detail::stated_mean(d)) {}
+      : marginal(detail::kernel_of(d), detail::stated_mean(d)) {}
+
+  marginal(detail::kernel_pointer kernel, std::optional<double> stated_mean)
+      : kernel_(std::move(kernel)), stated_mean_(stated_mean) {}
 
   /// Replaces each probability in [0, 1] by its quantile.
   void quantiles(std::span<double> values) const {
     for (const double u : values) detail::check_probability("marginal", "u", u);
-    self_->quantiles(values);
+    kernel_->quantiles(values);
   }
 
   double quantile(double u) const {
@@ -38,28 +43,43 @@ class marginal {
     return stated_mean_ ? *stated_mean_ : detail::unit_mean([this](double u) { return quantile(u); });
   }
 
+  friend marginal tabulated(const marginal& input);
+  friend marginal untabulated(const marginal& input);
+
  private:
   /// It checks a whole tile at once.
   template <sampler S>
   friend class marginal_sampler;
 
-  struct erased {
-    virtual ~erased() = default;
-    virtual void quantiles(std::span<double> values) const = 0;
-  };
-
-  template <std::invocable<std::span<double>> Kernel>
-  static std::shared_ptr<const erased> erase(Kernel kernel) {
-    struct holder final : erased {
-      explicit holder(Kernel&& moved) : apply(std::move(moved)) {}
-      void quantiles(std::span<double> values) const override { apply(values); }
-      Kernel apply;
-    };
-    return std::make_shared<const holder>(std::move(kernel));
+  /// Copies of one marginal share one table.
+  static void tabulate_where_it_pays(std::vector<marginal>& inputs, double values_each) {
+    std::map<detail::kernel_pointer, std::vector<marginal*>> copies;
+    for (marginal& input : inputs) copies[input.kernel_].push_back(&input);
+    for (const auto& [kernel, users] : copies) {
+      const detail::kernel_pointer faster = kernel->faster_for(values_each);
+      for (marginal* user : users) user->kernel_ = faster ? faster : kernel;
+    }
   }
 
-  std::shared_ptr<const erased> self_;
+  detail::kernel_pointer kernel_;
   std::optional<double> stated_mean_;
 };
+
+/// The same distribution through a table: rising, exact in the far tails, and elsewhere with |F(x) - u| <=
+/// 1e-10. For Boost.Math's discrete distributions the table is exact.
+inline marginal tabulated(const marginal& input) {
+  const detail::kernel_pointer own = input.kernel_->faster_for(detail::infinity);
+  return {own ? own : detail::erase_kernel(detail::inverse_table([exact = input.kernel_](double u) {
+            return exact->quantile(u);
+          })),
+          input.stated_mean_};
+}
+
+/// The same distribution, which `with_marginals` will never replace by a table.
+inline marginal untabulated(const marginal& input) {
+  return {
+      detail::erase_kernel([exact = input.kernel_](std::span<double> values) { exact->quantiles(values); }),
+      input.stated_mean_};
+}
 
 }  // namespace evenly

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <array>
+#include <cfloat>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <exception>
-#include <limits>
 #include <memory>
 #include <span>
 #include <stdexcept>
@@ -21,6 +21,26 @@
 #include "evenly/inputs/marginal.hpp"
 
 namespace evenly {
+namespace detail {
+
+template <std::floating_point Real>
+inline constexpr double largest_value = std::same_as<Real, float> ? double{FLT_MAX} : DBL_MAX;
+
+/// Runs `work` on the values as doubles, whatever their type, and keeps its result if it returns true.
+template <std::floating_point Real, std::predicate<std::span<double>> Work>
+bool in_doubles(std::span<Real> values, const Work& work) {
+  if constexpr (std::same_as<Real, double>) {
+    return work(values);
+  } else {
+    std::vector<double> wide(values.size());
+    std::transform(values.begin(), values.end(), wide.begin(), [](Real x) { return static_cast<double>(x); });
+    if (!work(std::span(wide))) return false;
+    std::transform(wide.begin(), wide.end(), values.begin(), [](double x) { return static_cast<Real>(x); });
+    return true;
+  }
+}
+
+}  // namespace detail
 
 /// A unit-cube design with each column mapped through a quantile function. Made by `with_marginals`.
 template <sampler S>
@@ -30,10 +50,12 @@ class marginal_sampler {
   static constexpr bool is_unit_cube = false;
 
   /// Takes one marginal for all columns, or one for each.
-  marginal_sampler(S cube, std::shared_ptr<const std::vector<marginal>> marginals)
-      : cube_(std::move(cube)),
-        shape_(detail::checked_shape(name, cube_)),
-        marginals_(std::move(marginals)) {}
+  marginal_sampler(S cube, std::vector<marginal> marginals) : marginal_sampler(std::move(cube), nullptr) {
+    marginal::tabulate_where_it_pays(
+        marginals,
+        static_cast<double>(size()) * static_cast<double>(marginals.size() == 1 ? dimension() : 1));
+    marginals_ = detail::share(std::move(marginals));
+  }
 
   std::uint64_t size() const { return shape_.points; }
   std::size_t dimension() const { return shape_.dimension; }
@@ -52,7 +74,7 @@ class marginal_sampler {
     detail::check_fill(name, shape_, first, out.size());
     detail::for_tiles(first, out, dimension(), [&](std::uint64_t row, std::span<value_type> tile) {
       cube_.fill(row, tile);
-      if (try_to_map(tile)) return;
+      if (detail::in_doubles(tile, [&](std::span<double> values) { return try_to_map(values); })) return;
       // Go again value by value, to name the row that fails.
       cube_.fill(row, tile);
       for (std::size_t i = 0; i < tile.size(); ++i) {
@@ -64,27 +86,18 @@ class marginal_sampler {
 
  private:
   static constexpr const char* name = "with_marginals";
-  static constexpr auto largest = static_cast<double>(
-      std::min<long double>((std::numeric_limits<value_type>::max)(), (std::numeric_limits<double>::max)()));
+  static constexpr double largest = detail::largest_value<value_type>;
 
-  /// Quantiles are computed in double, whatever the sampler's type.
-  bool try_to_map(std::span<value_type> tile) const {
-    if constexpr (std::same_as<value_type, double>) {
-      return try_to_map_doubles(tile);
-    } else {
-      std::vector<double> wide(tile.begin(), tile.end());
-      if (!try_to_map_doubles(wide)) return false;
-      std::transform(wide.begin(), wide.end(), tile.begin(),
-                     [](double x) { return static_cast<value_type>(x); });
-      return true;
-    }
-  }
+  marginal_sampler(S cube, std::shared_ptr<const std::vector<marginal>> marginals)
+      : cube_(std::move(cube)),
+        shape_(detail::checked_shape(name, cube_)),
+        marginals_(std::move(marginals)) {}
 
-  bool try_to_map_doubles(std::span<double> tile) const {
+  bool try_to_map(std::span<double> tile) const {
     if (!detail::all_probabilities(tile)) return false;
     try {
       if (marginals_->size() == 1) {
-        marginals_->front().self_->quantiles(tile);
+        marginals_->front().kernel_->quantiles(tile);
       } else {
         for (std::size_t j = 0; j < dimension(); ++j) map_column(j, tile);
       }
@@ -97,12 +110,9 @@ class marginal_sampler {
   void map_column(std::size_t j, std::span<double> tile) const {
     alignas(64) std::array<double, detail::most_tile_rows> column;
     const std::size_t stride = dimension(), count = tile.size() / stride;
-    double* const cells = tile.data() + j;
-    EVENLY_UNROLL
-    for (std::size_t i = 0; i < count; ++i) column[i] = cells[i * stride];
-    (*marginals_)[j].self_->quantiles({column.data(), count});
-    EVENLY_UNROLL
-    for (std::size_t i = 0; i < count; ++i) cells[i * stride] = column[i];
+    detail::copy_strided(&tile[j], stride, column.data(), 1, count);
+    (*marginals_)[j].kernel_->quantiles({column.data(), count});
+    detail::copy_strided(column.data(), 1, &tile[j], stride, count);
   }
 
   double checked_quantile(const marginal& input, double u, std::uint64_t first_row, std::size_t index) const {
@@ -141,7 +151,7 @@ marginal_sampler<S> with_marginals(S cube, std::vector<marginal> marginals) {
     detail::refuse("with_marginals", marginals.size(), " marginals for a design of dimension ",
                    cube.dimension(), "; give one for each column, or a single distribution for them all");
   }
-  return {std::move(cube), detail::share(std::move(marginals))};
+  return {std::move(cube), std::move(marginals)};
 }
 
 /// One distribution for all columns, or one for each.
@@ -149,7 +159,7 @@ template <unit_cube_sampler S, distribution First, distribution... Rest>
 marginal_sampler<S> with_marginals(S cube, const First& first, const Rest&... rest) {
   std::vector<marginal> marginals{marginal(first), marginal(rest)...};
   if constexpr (sizeof...(Rest) == 0) {
-    return {std::move(cube), detail::share(std::move(marginals))};
+    return {std::move(cube), std::move(marginals)};
   } else {
     return with_marginals(std::move(cube), std::move(marginals));
   }

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+namespace evenly::detail {
+
+/// Finds the first cumulative probability that is at least u, in about one comparison (Chen and Asau 1974).
+class guide_table {
+ public:
+  explicit guide_table(std::vector<double> cumulative)
+      : cumulative_(std::move(cumulative)),
+        starts_(std::bit_ceil(4 * cumulative_.size() + 256) + 1),
+        buckets_(static_cast<double>(starts_.size() - 1)) {
+    std::uint32_t k = 0;
+    for (std::size_t bucket = 0; bucket < starts_.size(); ++bucket) {
+      while (k + 1 < cumulative_.size() && cumulative_[k] < static_cast<double>(bucket) / buckets_) ++k;
+      starts_[bucket] = k;
+    }
+  }
+
+  /// For u from 0 to the last cumulative probability.
+  std::uint32_t find(double u) const {
+    std::uint32_t k = starts_[static_cast<std::uint32_t>(u * buckets_)];
+    while (cumulative_[k] < u) ++k;
+    return k;
+  }
+
+ private:
+  std::vector<double> cumulative_;
+  std::vector<std::uint32_t> starts_;
+  double buckets_;
+};
+
+}  // namespace evenly::detail

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <span>
+#include <stdexcept>
+
+#include "evenly/detail/beta_quantile.hpp"
+#include "evenly/inputs/marginal.hpp"
+
+namespace evenly {
+
+/// A beta distribution on [lower, upper] whose mean is (lower + weight x mode + upper) / (weight + 2).
+inline marginal pert(double lower, double mode, double upper, double weight = 4) {
+  const double width = upper - lower;
+  if (!(lower <= mode && mode <= upper && std::isfinite(width))) {
+    detail::refuse<std::domain_error>("pert", "(", lower, ", ", mode, ", ", upper,
+                                      ") is not in order; give finite lower <= mode <= upper");
+  }
+  if (!(weight >= 0 && weight <= 100))
+    detail::refuse<std::domain_error>("pert", "weight = ", weight, " is out of range; use 0 to 100");
+  const double left = width > 0 ? (mode - lower) / width : 0;
+  const detail::beta_quantile beta(1 + weight * left, 1 + weight * (1 - left));
+  return {detail::costly_kernel([=](double u) { return (std::min)(lower + width * beta(u), upper); }),
+          lower + width * (1 + weight * left) / (weight + 2)};
+}
+
+/// Its logarithm is uniform.
+inline marginal log_uniform(double lower, double upper) {
+  if (!(lower > 0 && lower < upper && std::isfinite(upper))) {
+    detail::refuse<std::domain_error>("log_uniform", "[", lower, ", ", upper,
+                                      "] is not a positive range; give finite 0 < lower < upper");
+  }
+  const double start = std::log(lower), width = std::log(upper) - start;
+  const auto quantile = [=](const auto& u) EVENLY_ALWAYS_INLINE {
+    return detail::clamped(detail::exponential(multiply_add(u, width, start)), lower, upper);
+  };
+  return {detail::erase_kernel(detail::closed_form(true, quantile)), (upper - lower) / width};
+}
+
+/// A lognormal with this mean and standard deviation of its own, not of its logarithm.
+inline marginal lognormal_from_moments(double mean, double deviation) {
+  if (!(mean > 0 && deviation > 0 && std::isfinite(mean + deviation))) {
+    detail::refuse<std::domain_error>("lognormal_from_moments", "mean ", mean, " and deviation ", deviation,
+                                      " give no lognormal; make both positive and finite");
+  }
+  const double log_variance = std::log1p(std::pow(deviation / mean, 2));
+  return {detail::erase_kernel(
+              detail::lognormal_kernel(std::log(mean) - log_variance / 2, std::sqrt(log_variance))),
+          mean};
+}
+
+/// The value that a variable stays below with this probability.
+struct percentile {
+  double probability = 0;
+  double value = 0;
+};
+
+inline marginal lognormal_from_percentiles(const percentile& first, const percentile& second) {
+  static constexpr const char* name = "lognormal_from_percentiles";
+  std::array z = {first.probability, second.probability};
+  for (const double p : z) detail::check_probability(name, "probability", p);
+  detail::normal_quantiles(z, 0, 1);
+  const double deviation = (std::log(second.value) - std::log(first.value)) / (z[1] - z[0]),
+               location = std::log(first.value) - deviation * z[0];
+  if (!(deviation > 0 && std::isfinite(deviation + location))) {
+    detail::refuse<std::domain_error>(
+        name, first.value, " at ", first.probability, " and ", second.value, " at ", second.probability,
+        " give no lognormal; use positive values that rise with probabilities inside (0, 1)");
+  }
+  return {detail::erase_kernel(detail::lognormal_kernel(location, deviation)),
+          std::exp(location + deviation * deviation / 2)};
+}
+
+}  // namespace evenly

@@ -1,0 +1,89 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <memory>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "evenly/detail/guide_table.hpp"
+#include "evenly/detail/inverse_table.hpp"
+#include "evenly/inputs/quantile_kernels.hpp"
+
+namespace evenly::detail {
+
+struct erased_kernel;
+using kernel_pointer = std::shared_ptr<const erased_kernel>;
+
+struct erased_kernel {
+  virtual ~erased_kernel() = default;
+  virtual void quantiles(std::span<double> values) const = 0;
+  /// A faster kernel whose set-up this many values repay, if there is one.
+  virtual kernel_pointer faster_for(double /*values*/) const { return nullptr; }
+
+  double quantile(double u) const {
+    quantiles({&u, 1});
+    return u;
+  }
+};
+
+template <std::invocable<std::span<double>> Kernel, std::invocable<double> Faster>
+kernel_pointer erase_kernel(Kernel kernel, Faster faster) {
+  struct holder final : erased_kernel {
+    holder(Kernel&& moved_kernel, Faster&& moved_faster)
+        : apply(std::move(moved_kernel)), make_faster(std::move(moved_faster)) {}
+    void quantiles(std::span<double> values) const override { apply(values); }
+    kernel_pointer faster_for(double values) const override { return make_faster(values); }
+    Kernel apply;
+    Faster make_faster;
+  };
+  return kernel_pointer(static_cast<const erased_kernel*>(new holder(std::move(kernel), std::move(faster))));
+}
+
+template <std::invocable<std::span<double>> Kernel>
+kernel_pointer erase_kernel(Kernel kernel) {
+  return erase_kernel(std::move(kernel), [](double /*values*/) { return kernel_pointer(); });
+}
+
+/// From this many values on, an `inverse_table` is worth its 3,000 or so exact quantiles, given a few
+/// replicates.
+inline constexpr double least_tabulated_values = 2048;
+
+/// A kernel that gives way to a table in a large design.
+template <std::invocable<double> Quantile>
+kernel_pointer costly_kernel(Quantile exact) {
+  return erase_kernel(
+      [=](std::span<double> values) { std::transform(values.begin(), values.end(), values.begin(), exact); },
+      [=](double values) {
+        return values < least_tabulated_values ? nullptr : erase_kernel(inverse_table(exact));
+      });
+}
+
+/// The same values as the search, which still serves the far tails.
+template <boost_discrete D>
+kernel_pointer guided_kernel(const D& d, double values) {
+  const double least = quantile_of(d, 0x1p-24), counts = quantile_of(d, 1 - 0x1p-24) - least + 1;
+  if (!(counts <= (std::min)(16 * values, 0x1p20))) return nullptr;
+  std::vector<double> cumulative(static_cast<std::size_t>(counts));
+  for (std::size_t i = 0; i < cumulative.size(); ++i) {
+    cumulative[i] =
+        static_cast<double>(cdf(d, static_cast<typename D::value_type>(least + static_cast<double>(i))));
+  }
+  return erase_kernel([=, table = guide_table(std::move(cumulative))](std::span<double> tile) {
+    for (double& u : tile) u = u >= 0x1p-24 && u <= 1 - 0x1p-24 ? least + table.find(u) : quantile_of(d, u);
+  });
+}
+
+template <distribution D>
+kernel_pointer kernel_of(const D& d) {
+  if constexpr (boost_costly<D>) {
+    return costly_kernel([d](double u) { return quantile_of(d, u); });
+  } else if constexpr (boost_discrete<D>) {
+    return erase_kernel(quantile_kernel(d), [d](double values) { return guided_kernel(d, values); });
+  } else {
+    return erase_kernel(quantile_kernel(d));
+  }
+}
+
+}  // namespace evenly::detail
