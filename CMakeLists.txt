@@ -14,6 +14,8 @@ target_include_directories(evenly INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_D
 target_compile_features(evenly INTERFACE cxx_std_20)
 target_link_libraries(evenly INTERFACE Boost::headers Threads::Threads)
 
+include(cmake/optional_parts.cmake)
+
 if(EVENLY_INSTALL)
   include(cmake/install.cmake)
 endif()

@@ -2,7 +2,7 @@ find_package(benchmark REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(evenly_bench ${sources})
-target_link_libraries(evenly_bench PRIVATE evenly_development benchmark::benchmark)
+target_link_libraries(evenly_bench PRIVATE evenly_development evenly::dependence benchmark::benchmark)
 target_include_directories(evenly_bench PRIVATE ${PROJECT_SOURCE_DIR}/tests)
 
 function(use_peer name header)

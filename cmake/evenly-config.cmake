@@ -1,2 +1,10 @@
 include(${CMAKE_CURRENT_LIST_DIR}/find_dependencies.cmake)
 include(${CMAKE_CURRENT_LIST_DIR}/evenly-targets.cmake)
+include(${CMAKE_CURRENT_LIST_DIR}/optional_parts.cmake)
+
+foreach(evenly_part ${evenly_FIND_COMPONENTS})
+  if(evenly_FIND_REQUIRED_${evenly_part} AND NOT TARGET evenly::${evenly_part})
+    set(evenly_FOUND FALSE)
+    set(evenly_NOT_FOUND_MESSAGE "evenly::${evenly_part} is not available; dependence needs Eigen, and mpi needs MPI")
+  endif()
+endforeach()

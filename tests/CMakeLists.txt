@@ -1,7 +1,7 @@
 find_package(Catch2 REQUIRED)
 
 add_library(test_settings INTERFACE)
-target_link_libraries(test_settings INTERFACE evenly_development Catch2::Catch2)
+target_link_libraries(test_settings INTERFACE evenly_development evenly::dependence Catch2::Catch2)
 target_include_directories(test_settings INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
 add_library(test_main STATIC support/main.cpp)
 target_link_libraries(test_main PUBLIC test_settings)
@@ -9,7 +9,7 @@ target_link_libraries(test_main PUBLIC test_settings)
 set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-O0>)
 
 # One program for each folder of the library.
-foreach(folder core detail samplers inputs estimate conditional strata)
+foreach(folder core detail samplers inputs dependence estimate conditional strata)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_executable(test_${folder} ${sources})
   target_link_libraries(test_${folder} PRIVATE test_main)
@@ -29,7 +29,7 @@ include(snippets.cmake)
 
 file(GLOB_RECURSE headers CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/include/*.hpp)
 add_library(each_header_alone OBJECT EXCLUDE_FROM_ALL)
-target_link_libraries(each_header_alone PRIVATE evenly_development)
+target_link_libraries(each_header_alone PRIVATE test_settings)
 foreach(header ${headers})
   file(CONFIGURE OUTPUT alone/${header}.cpp CONTENT "#include <${header}>\n")
   target_sources(each_header_alone PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/alone/${header}.cpp)

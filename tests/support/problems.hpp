@@ -8,6 +8,7 @@
 #include <cmath>
 #include <evenly/inputs/with_marginals.hpp>
 #include <functional>
+#include <numeric>
 #include <span>
 #include <string>
 #include <vector>
@@ -58,6 +59,15 @@ struct asian_call {
   double payoff(double brownian_sum) const {
     return discount() * 100 * std::max(std::exp(log_drift() + volatility * brownian_sum / fixings) - 1, 0.0);
   }
+
+  static std::vector<double> times() {
+    std::vector<double> days(fixings);
+    for (std::size_t i = 0; i < fixings; ++i) days[i] = static_cast<double>(i + 1) * day;
+    return days;
+  }
+
+  /// Takes a Brownian path at `times()`.
+  double operator()(row path) const { return payoff(std::accumulate(path.begin(), path.end(), 0.0)); }
 
   /// The geometric mean is lognormal, so Black's formula holds.
   double price() const {

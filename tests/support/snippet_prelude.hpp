@@ -6,5 +6,6 @@
 #include <boost/math/distributions/normal.hpp>
 #include <boost/math/distributions/poisson.hpp>
 #include <boost/math/distributions/triangular.hpp>
+#include <evenly/dependence.hpp>
 #include <evenly/evenly.hpp>
 #include <iostream>

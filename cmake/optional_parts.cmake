@@ -1,0 +1,18 @@
+# Read by this build and by the installed package. A part has a target only where what it needs is found.
+function(evenly_add_part name needs)
+  if(TARGET ${needs} AND NOT TARGET evenly::${name})
+    add_library(evenly::${name} INTERFACE IMPORTED ${ARGN})
+    target_link_libraries(evenly::${name} INTERFACE evenly::evenly ${needs})
+  endif()
+endfunction()
+
+# In a subproject the targets must reach the parent's folders.
+set(evenly_scope "")
+if(TARGET evenly)
+  set(evenly_scope GLOBAL)
+endif()
+
+if(NOT TARGET Eigen3::Eigen)
+  find_package(Eigen3 CONFIG QUIET)
+endif()
+evenly_add_part(dependence Eigen3::Eigen ${evenly_scope})

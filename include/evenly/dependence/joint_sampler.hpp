@@ -1,0 +1,82 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <span>
+#include <stdexcept>
+#include <utility>
+#include <vector>
+
+#include "evenly/detail/linear_map.hpp"
+#include "evenly/inputs/with_marginals.hpp"
+
+namespace evenly {
+
+/// Independent inputs mixed within each row, a tile at a time. The copulas, `multivariate_normal` and
+/// `brownian_paths` make it.
+template <sampler S, bool IsUnitCube>
+class joint_sampler {
+ public:
+  using value_type = typename S::value_type;
+  static constexpr bool is_unit_cube = IsUnitCube;
+  using mixer = std::function<void(std::span<double>)>;
+
+  joint_sampler(const char* function, marginal_sampler<S> independent, mixer mix)
+      : function_(function), independent_(std::move(independent)), mix_(detail::share(std::move(mix))) {}
+
+  std::uint64_t size() const { return independent_.size(); }
+  std::size_t dimension() const { return independent_.dimension(); }
+
+  joint_sampler replicate(std::uint64_t k) const requires replicable_sampler<S> {
+    return {*this, independent_.replicate(k)};
+  }
+  joint_sampler resized(std::uint64_t points) const requires extensible_sampler<S> {
+    return {*this, independent_.resized(points)};
+  }
+  void weights(std::uint64_t first, std::span<double> out) const requires weighted_sampler<S> {
+    independent_.weights(first, out);
+  }
+
+  void fill(std::uint64_t first, std::span<value_type> out) const {
+    detail::check_fill(function_, {size(), dimension()}, first, out.size());
+    detail::for_tiles(first, out, dimension(), [&](std::uint64_t row, std::span<value_type> tile) {
+      independent_.fill(row, tile);
+      detail::in_doubles(tile, [&](std::span<double> values) {
+        (*mix_)(values);
+        if (!detail::all_magnitudes_within(values, detail::largest_value<value_type>)) {
+          detail::refuse<std::overflow_error>(function_, "a value near row ", row,
+                                              " does not fit the sampler's type; scale the inputs down");
+        }
+        if constexpr (IsUnitCube) {
+          for (double& u : values)
+            u = std::clamp(u, detail::least_coordinate, detail::most_coordinate<value_type>);
+        }
+        return true;
+      });
+    });
+  }
+
+ private:
+  joint_sampler(const joint_sampler& other, marginal_sampler<S> independent)
+      : function_(other.function_), independent_(std::move(independent)), mix_(other.mix_) {}
+
+  const char* function_;
+  marginal_sampler<S> independent_;
+  std::shared_ptr<const mixer> mix_;
+};
+
+namespace detail {
+
+template <unit_cube_sampler S>
+marginal_sampler<S> standard_normals(S cube) {
+  return with_marginals(
+      std::move(cube),
+      marginal(erase_kernel([](std::span<double> values) { normal_quantiles(values, 0, 1); }), 0.0));
+}
+
+}  // namespace detail
+}  // namespace evenly

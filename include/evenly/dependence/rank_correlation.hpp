@@ -1,0 +1,102 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <stdexcept>
+#include <utility>
+#include <vector>
+
+#include "evenly/core/concepts.hpp"
+#include "evenly/core/draw.hpp"
+#include "evenly/dependence/rank_pairing.hpp"
+
+namespace evenly {
+
+/// A design with the values of each column put in a new order. `with_rank_correlation` and `decorrelated`
+/// make it. A weighted design is not accepted, since a weight belongs to a whole row.
+template <sampler S>
+requires(!weighted_sampler<S>) class reordered_sampler {
+ public:
+  using value_type = typename S::value_type;
+  static constexpr bool is_unit_cube = unit_cube_sampler<S>;
+
+  reordered_sampler(S source, std::shared_ptr<const detail::rank_target> target)
+      : source_(std::move(source)), target_(std::move(target)) {
+    matrix<value_type> table = draw(source_);
+    const auto rows = static_cast<Eigen::Index>(table.rows()), cols = static_cast<Eigen::Index>(table.cols());
+    using row_major = Eigen::Matrix<value_type, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+    Eigen::MatrixXd columns = Eigen::Map<const row_major>(table.data(), rows, cols).template cast<double>();
+    if (!columns.allFinite())
+      detail::refuse<std::domain_error>(target_->function,
+                                        "the design holds NaN or infinity; make it finite");
+    const detail::rank_pairing pairing(columns, *target_);
+    for (std::size_t j = 0; j < table.cols(); ++j) {
+      double* const column = columns.data() + j * table.rows();
+      std::sort(column, column + rows);
+      for (std::size_t i = 0; i < table.rows(); ++i)
+        table(i, j) = static_cast<value_type>(column[pairing.rank(i, j)]);
+    }
+    error_ = pairing.largest_error();
+    table_ = detail::share(std::move(table));
+  }
+
+  std::uint64_t size() const { return table_->rows(); }
+  std::size_t dimension() const { return table_->cols(); }
+  /// The largest difference between a Spearman correlation and its target.
+  double correlation_error() const { return error_; }
+
+  reordered_sampler replicate(std::uint64_t k) const requires replicable_sampler<S> {
+    return k == 0 ? *this : reordered_sampler(source_.replicate(k), target_);
+  }
+
+  void fill(std::uint64_t first, std::span<value_type> out) const {
+    detail::check_fill(target_->function, {size(), dimension()}, first, out.size());
+    std::copy_n(table_->data() + first * dimension(), out.size(), out.data());
+  }
+
+ private:
+  S source_;
+  std::shared_ptr<const detail::rank_target> target_;
+  std::shared_ptr<const matrix<value_type>> table_;
+  double error_ = 0;
+};
+
+namespace detail {
+
+/// Returns the dimension.
+template <sampler S>
+std::size_t check_reordering(const char* function, const S& source) {
+  const spec shape = checked_shape(function, source);
+  check_count(function, "points", shape.points, shape.dimension + 1, INT32_MAX,
+              ", as ranks need more rows than inputs");
+  check_table(function, shape.points, shape.dimension, 64);
+  return shape.dimension;
+}
+
+}  // namespace detail
+
+/// Pairs each column's values so that their Spearman correlations come close to the target. A Latin design
+/// stays Latin.
+template <sampler S>
+requires(!weighted_sampler<S>) reordered_sampler<S> with_rank_correlation(S source,
+                                                                          const Eigen::MatrixXd& target) {
+  static constexpr const char* name = "with_rank_correlation";
+  const std::size_t dimension = detail::check_reordering(name, source);
+  return {std::move(source), std::make_shared<const detail::rank_target>(name, target, dimension)};
+}
+
+/// Removes the chance correlations between columns. Estimates then have a small bias that no error bar shows.
+template <sampler S>
+requires(!weighted_sampler<S>) reordered_sampler<S> decorrelated(S source) {
+  static constexpr const char* name = "decorrelated";
+  const std::size_t dimension = detail::check_reordering(name, source);
+  const auto size = static_cast<Eigen::Index>(dimension);
+  return {std::move(source), std::make_shared<const detail::rank_target>(
+                                 name, Eigen::MatrixXd::Identity(size, size), dimension)};
+}
+
+}  // namespace evenly

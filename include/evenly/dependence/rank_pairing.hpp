@@ -1,0 +1,116 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <numbers>
+#include <span>
+#include <vector>
+
+#include "evenly/dependence/correlation.hpp"
+#include "evenly/detail/hash.hpp"
+#include "evenly/detail/normal_kernel.hpp"
+#include "evenly/detail/ranks.hpp"
+
+namespace evenly::detail {
+
+/// Spearman correlations to aim at.
+struct rank_target {
+  rank_target(const char* name, const Eigen::MatrixXd& wanted, std::size_t dimension)
+      : function(name),
+        correlation(wanted),
+        factor(correlation_factor(name, wanted, dimension)),
+        is_identity(wanted.isIdentity(0)) {}
+
+  const char* function;
+  Eigen::MatrixXd correlation, factor;
+  bool is_identity;
+};
+
+/// Iman and Conover's (1982) method, repeated: remove the correlations that the ranks have, impose the
+/// target's, and rank again. With no correlation as the target this is Owen's (1994) ranked Gram-Schmidt.
+class rank_pairing {
+ public:
+  /// `values` has a column for each input.
+  rank_pairing(const Eigen::MatrixXd& values, const rank_target& target)
+      : target_(target), ranker_(static_cast<std::size_t>(values.rows())) {
+    Eigen::MatrixXd ranks = ranks_of(values, false);
+    ranks = first_pass(ranks);
+    double least_miss = HUGE_VAL;
+    for (int pass = 0; pass < most_passes; ++pass) {
+      const Eigen::MatrixXd found = correlations(ranks);
+      const double miss = (found - target.correlation).norm();
+      const bool stalled = miss > 0.9 * least_miss;
+      if (miss < least_miss * (1 - 1e-9))
+        least_miss = miss, best_ = ranks, error_ = (found - target.correlation).cwiseAbs().maxCoeff();
+      if (stalled || error_ < 1e-5) break;
+      ranks = ranks_of(retargeted(ranks, found), true);
+    }
+  }
+
+  std::size_t rank(std::size_t i, std::size_t j) const {
+    return static_cast<std::size_t>(best_(static_cast<Eigen::Index>(i), static_cast<Eigen::Index>(j)) +
+                                    middle(best_));
+  }
+  double largest_error() const { return error_; }
+
+ private:
+  static constexpr int most_passes = 12;
+
+  static double middle(const Eigen::MatrixXd& ranks) { return static_cast<double>(ranks.rows() - 1) / 2; }
+
+  /// Less their mean. Scores are ranked by 32 bits alone, so that rounding on another machine breaks no tie.
+  Eigen::MatrixXd ranks_of(const Eigen::MatrixXd& values, bool are_scores) {
+    Eigen::MatrixXd ranks(values.rows(), values.cols());
+    std::vector<std::uint32_t> keys(static_cast<std::size_t>(values.rows()));
+    for (Eigen::Index j = 0; j < values.cols(); ++j) {
+      const double* const column = values.col(j).data();
+      const double least = values.col(j).minCoeff() / 2, range = values.col(j).maxCoeff() / 2 - least;
+      for (std::size_t i = 0; i < keys.size(); ++i) {
+        keys[i] = range > 0
+                      ? static_cast<std::uint32_t>((column[i] / 2 - least) / range * (1e9 * std::numbers::pi))
+                      : 0;
+      }
+      ranker_.rank(keys, [&](std::size_t i) { return are_scores ? 0 : column[i]; });
+      std::transform(keys.begin(), keys.end(), ranks.col(j).data(),
+                     [&](std::uint32_t k) { return k - middle(ranks); });
+    }
+    return ranks;
+  }
+
+  /// Normal scores give the shape of a Gaussian copula. A little noise separates columns that start out in
+  /// step.
+  Eigen::MatrixXd first_pass(const Eigen::MatrixXd& ranks) {
+    const auto n = static_cast<double>(ranks.rows());
+    Eigen::MatrixXd scores = ranks.array() / (n + 1) + 0.5;
+    const std::span<double> all(scores.data(), static_cast<std::size_t>(scores.size()));
+    if (!target_.is_identity) normal_quantiles(all, 0, 1);
+    random_sequence noise(0);
+    for (double& score : all) score += 1e-3 / n * noise.uniform();
+    scores.rowwise() -= scores.colwise().mean().eval();
+    scores.colwise().normalize();
+    return ranks_of(retargeted(scores, correlations(scores)), true);
+  }
+
+  /// For centred columns of equal length.
+  static Eigen::MatrixXd correlations(const Eigen::MatrixXd& columns) {
+    Eigen::MatrixXd lower = Eigen::MatrixXd::Zero(columns.cols(), columns.cols());
+    lower.selfadjointView<Eigen::Lower>().rankUpdate(columns.transpose(), 1 / columns.col(0).squaredNorm());
+    return lower.selfadjointView<Eigen::Lower>();
+  }
+
+  Eigen::MatrixXd retargeted(Eigen::MatrixXd columns, Eigen::MatrixXd found) const {
+    found.diagonal().array() += 1e-13 * static_cast<double>(found.rows());  // Columns may be collinear.
+    found.llt().matrixU().solveInPlace<Eigen::OnTheRight>(columns);
+    if (!target_.is_identity) columns *= target_.factor.transpose();
+    return columns;
+  }
+
+  const rank_target& target_;
+  ranker ranker_;
+  Eigen::MatrixXd best_;
+  double error_ = 0;
+};
+
+}  // namespace evenly::detail

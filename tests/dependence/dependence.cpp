@@ -1,0 +1,157 @@
+#include <evenly/dependence.hpp>
+#include <evenly/evenly.hpp>
+
+#include "support/dige_problems.hpp"
+#include "support/problems.hpp"
+#include "support/statistics.hpp"
+
+using namespace evenly;
+using Eigen::MatrixXd;
+
+namespace {
+
+MatrixXd all_pairs(Eigen::Index dimension, double correlation) {
+  MatrixXd result = MatrixXd::Constant(dimension, dimension, correlation);
+  result.diagonal().setOnes();
+  return result;
+}
+
+MatrixXd columns_of(const matrix<>& table) {
+  return Eigen::Map<const MatrixXd>(table.data(), static_cast<Eigen::Index>(table.cols()),
+                                    static_cast<Eigen::Index>(table.rows()))
+      .transpose();
+}
+
+/// A Latin design's slices are its ranks.
+MatrixXd spearman_of_latin(const matrix<>& table) {
+  const auto n = static_cast<double>(table.rows());
+  const MatrixXd ranks = (columns_of(table) * n).array().floor() - (n - 1) / 2;
+  return ranks.transpose() * ranks / (n * (n * n - 1) / 12);
+}
+
+template <class Design>
+void check_second_moments(const Design& design, const MatrixXd& expected) {
+  for (std::size_t i = 0; i < design.dimension(); ++i) {
+    for (std::size_t j = 0; j <= i; ++j) {
+      test::check_unbiased(estimate_mean(design, [=](auto x) { return x[i] * x[j]; }),
+                           expected(static_cast<Eigen::Index>(i), static_cast<Eigen::Index>(j)));
+    }
+  }
+}
+
+}  // namespace
+
+TEST_CASE("rank correlation meets its target and keeps each column's values") {
+  const MatrixXd fading = MatrixXd::NullaryExpr(
+      10, 10, [](Eigen::Index i, Eigen::Index j) { return std::pow(-0.9, std::abs(i - j)); });
+  for (const MatrixXd& target : {all_pairs(10, 0.7), all_pairs(10, -0.1), fading, all_pairs(10, 1)}) {
+    const latin_hypercube source({1000, 10, 1});
+    const auto design = with_rank_correlation(source, target).replicate(2);
+    const auto table = draw(design);
+    const double error = (spearman_of_latin(table) - target).cwiseAbs().maxCoeff();
+    CHECK(error <= 0.01);
+    test::check_near(design.correlation_error(), error, 1e-12);
+    MatrixXd before = columns_of(draw(source.replicate(2))), after = columns_of(table);
+    for (MatrixXd* values : {&before, &after}) std::sort(values->data(), values->data() + values->size());
+    CHECK(test::is_latin(table));
+    CHECK((before == after));
+  }
+}
+
+TEST_CASE("rank correlation works at the least sizes, and on columns that start in step") {
+  for (std::uint64_t seed = 0; seed < 20; ++seed)
+    CHECK(test::is_latin(draw(decorrelated(latin_hypercube<float>({3, 2, seed})))));
+  CHECK(decorrelated(latin_hypercube({2, 1})).correlation_error() == 0);
+  CHECK(decorrelated(halton({100, 40}, {.scramble = scramble::none})).correlation_error() < 0.05);
+  CHECK_REFUSED(decorrelated(latin_hypercube({10, 10})), "points = 10", "use 11");
+}
+
+TEST_CASE("decorrelation makes the thesis's function 4 accurate in 800 dimensions") {
+  const auto task = problems::dige(4, 800);
+  test::check_relative(task.mean, 686.45359047, 1e-10);
+  test::check_relative(task.variance, 454.19335330, 1e-10);
+  constexpr int designs = 3;
+  double mean_squares = 0, variance_squares = 0;
+  for (std::uint64_t seed = 0; seed < designs; ++seed) {
+    detail::running_moments outputs;
+    for (const auto x : rows(decorrelated(latin_hypercube({1000, 800, seed})))) outputs.add(task.model(x));
+    mean_squares += std::pow(outputs.mean() / task.mean - 1, 2);
+    variance_squares += std::pow(std::pow(outputs.standard_deviation(), 2) / task.variance - 1, 2);
+  }
+  CHECK(std::sqrt(mean_squares / designs) <= 3e-5);
+  CHECK(std::sqrt(variance_squares / designs) <= 0.015);
+}
+
+TEST_CASE("impossible correlations are refused, and repaired only on request") {
+  const sobol cube({64, 3});
+  CHECK_REFUSED(with_rank_correlation(cube, all_pairs(3, -0.6)), "no inputs have these correlations",
+                "nearest_correlation");
+  CHECK_REFUSED(with_gaussian_copula(cube, MatrixXd{{1, 1, 0}, {1, 1, 0.5}, {0, 0.5, 1}}),
+                "no inputs have these correlations");
+  CHECK_REFUSED(with_gaussian_copula(cube, all_pairs(2, 0)), "2 x 2", "dimension 3");
+  CHECK_REFUSED(with_gaussian_copula(cube, all_pairs(3, 1.5)), "(0, 1) is 1.5");
+  CHECK_REFUSED(with_gaussian_copula(cube, MatrixXd{{1, 0.5, 0}, {0, 1, 0}, {0, 0, 1}}), "make them equal");
+  CHECK((nearest_correlation(all_pairs(3, -0.6)) - all_pairs(3, -0.5)).norm() < 1e-8);
+  CHECK(with_rank_correlation(cube, nearest_correlation(all_pairs(3, -0.6))).correlation_error() < 0.05);
+  // Higham's example.
+  const MatrixXd repaired = nearest_correlation(MatrixXd{{1, 1, 0}, {1, 1, 1}, {0, 1, 1}});
+  test::check_near(repaired(0, 1), 0.7607, 1e-4);
+  test::check_near(repaired(0, 2), 0.1573, 1e-4);
+}
+
+TEST_CASE("the multivariate normal has its mean and covariance, constant inputs included") {
+  const Eigen::VectorXd mean{{1, -2, 5, 0}};
+  const MatrixXd covariance{{4, 3, 0, -2}, {3, 9, 0, -1.5}, {0, 0, 0, 0}, {-2, -1.5, 0, 1}};
+  check_second_moments(multivariate_normal(sobol({1024, 4}), mean, covariance),
+                       covariance + mean * mean.transpose());
+  CHECK_REFUSED(multivariate_normal(sobol({4, 4}), mean, -covariance), "variance = -4");
+  CHECK_REFUSED(multivariate_normal(sobol({4, 4}), mean.head(3), covariance), "give 4");
+}
+
+TEST_CASE("copulas have uniform margins, and the right dependence in the middle and the tail") {
+  const sobol cube({16384, 3});
+  const auto gaussian = with_gaussian_copula(cube, all_pairs(3, 0.5));
+  const auto student = with_student_copula(cube, all_pairs(3, 0.5), 3);
+  const auto both_below = [](double u) { return [=](auto x) { return x[1] < u && x[2] < u; }; };
+  const auto fourth_power = [](auto x) { return std::pow(x[2], 4); };
+  // Every elliptical copula has 1/4 + asin(r) / (2 pi) in the lower quarter.
+  test::check_unbiased(estimate_mean(gaussian, both_below(0.5)), 1. / 3);
+  test::check_unbiased(estimate_mean(student, both_below(0.5)), 1. / 3);
+  test::check_unbiased(estimate_mean(gaussian, fourth_power), 0.2);
+  test::check_unbiased(estimate_mean(student, fourth_power), 0.2);
+  // By SciPy's quadrature.
+  test::check_unbiased(estimate_mean(gaussian, both_below(0.05)), 0.0121894);
+  test::check_unbiased(estimate_mean(student, both_below(0.05)), 0.0182929);
+
+  const auto twins = draw(with_gaussian_copula(sobol<float>({8, 2}), all_pairs(2, 1)));
+  CHECK(twins(5, 0) == twins(5, 1));
+  test::on_every_path([&] { CHECK(draw(student, 1037, 1)(0, 2) == draw(student, 1000, 100)(37, 2)); });
+  CHECK_REFUSED(with_student_copula(cube, all_pairs(3, 0), 0), "degrees_of_freedom = 0");
+}
+
+TEST_CASE("Brownian paths have covariance min(s, t) on an uneven grid") {
+  for (const std::vector<double>& times : {std::vector{2.0}, {0.1, 0.15, 1, 2.5, 2.6, 7}}) {
+    const auto d = static_cast<Eigen::Index>(times.size());
+    const Eigen::Map<const Eigen::VectorXd> t(times.data(), d);
+    for (const auto way :
+         {path_construction::steps, path_construction::bridge, path_construction::principal_components}) {
+      check_second_moments(brownian_paths(sobol({4096, times.size()}), times, {way}),
+                           t.replicate(1, d).cwiseMin(t.transpose().replicate(d, 1)));
+    }
+  }
+  CHECK_REFUSED(brownian_paths(sobol({4, 2}), {0, 1}), "times[0] = 0", "without the start");
+  CHECK_REFUSED(brownian_paths(sobol({4, 2}), {1}), "1 times");
+}
+
+TEST_CASE("the bridge and principal components sharpen the Asian option") {
+  const problems::asian_call call;
+  const auto run = [&](path_construction way) {
+    const estimate result =
+        estimate_mean(brownian_paths(sobol({1024, 10}), call.times(), {way}), call, {.replicates = 1000});
+    test::check_unbiased(result, call.price());
+    return result;
+  };
+  test::check_spread(run(path_construction::steps), 0.024);
+  CHECK(test::spread(run(path_construction::bridge)) <= 0.0083 * 1.15);
+  CHECK(test::spread(run(path_construction::principal_components)) <= 0.005);
+}
