@@ -25,3 +25,11 @@ endfunction()
 use_peer(BOOST_RANDOM boost/random/sobol.hpp)
 use_peer(GSL gsl/gsl_qrng.h gsl gslcblas)
 use_peer(QUANTLIB ql/quantlib.hpp QuantLib)
+
+# These measure a whole process, so they are programs of their own.
+add_executable(bench_memory programs/memory.cpp)
+target_link_libraries(bench_memory PRIVATE evenly_development)
+if(TARGET evenly::mpi)
+  add_executable(bench_ranks programs/ranks.cpp)
+  target_link_libraries(bench_ranks PRIVATE evenly_development evenly::mpi)
+endif()

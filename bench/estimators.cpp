@@ -4,13 +4,10 @@
 #include <evenly/samplers/sobol.hpp>
 
 #include "tables.hpp"
+#include "workloads.hpp"
 
 namespace bench {
 namespace {
-
-double sum_of_squares(std::span<const double> x) {
-  return std::inner_product(x.begin(), x.end(), x.begin(), 0.0);
-}
 
 template <class Design, class Model>
 auto estimating(const Design& design, Model model, evenly::estimate_options options) {
@@ -29,6 +26,30 @@ const suite threads_suite([] {
     work.ours = {{"two threads", estimating(inputs, sum_of_squares, {.replicates = 16, .threads = 2}), 1.8}};
     add(work);
   }
+});
+
+const suite workloads_suite([] {
+  for (const workload& load : parallel_workloads()) {
+    const evenly::sobol design(load.size);
+    add({.name = std::string("threads, ") + load.name,
+         .items = static_cast<double>(load.size.points * load.replicates),
+         .ours = {{"two threads",
+                   estimating(design, load.model, {.replicates = load.replicates, .threads = 2}), 1.8}},
+         .peers = {{"one thread", estimating(design, load.model, {.replicates = load.replicates})}}});
+  }
+});
+
+const suite overhead_suite([] {
+  const evenly::sobol design({1 << 18, 3});
+  const auto points_alone = [=]() -> job {
+    return [=, tile = std::vector<double>(3 * 1024)]() mutable {
+      for (std::uint64_t row = 0; row < design.size(); row += 1024) design.fill(row, tile);
+    };
+  };
+  add({.name = "estimator, a row of 3 with a trivial model (may add 2 ns)",
+       .items = static_cast<double>(design.size()),
+       .ours = {{"estimate_mean", estimating(design, [](auto x) { return x[0]; }, {.replicates = 1})}},
+       .limit = {{"the points alone", points_alone}}});
 });
 
 }  // namespace

@@ -16,3 +16,9 @@ if(NOT TARGET Eigen3::Eigen)
   find_package(Eigen3 CONFIG QUIET)
 endif()
 evenly_add_part(dependence Eigen3::Eigen ${evenly_scope})
+
+# Finding MPI is slow and fills the cache, so it is done only on request.
+if(NOT TARGET MPI::MPI_CXX AND ("mpi" IN_LIST evenly_FIND_COMPONENTS OR EVENLY_BUILD_TESTS OR EVENLY_BUILD_BENCHMARKS))
+  find_package(MPI QUIET COMPONENTS CXX)
+endif()
+evenly_add_part(mpi MPI::MPI_CXX ${evenly_scope})

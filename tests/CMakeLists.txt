@@ -25,11 +25,22 @@ foreach(name known_answers known_answers_without_vectors)
 endforeach()
 target_compile_definitions(test_known_answers_without_vectors PRIVATE EVENLY_NO_VECTORS)
 
+# Sanitizers report MPI's own leaks and races. The protocol above MPI is tested on threads as well.
+if(TARGET evenly::mpi AND NOT EVENLY_SANITIZE)
+  target_link_libraries(test_settings INTERFACE evenly::mpi)
+  add_executable(test_mpi mpi/ranks.cpp)
+  target_link_libraries(test_mpi PRIVATE test_settings)
+  foreach(ranks 1 2 3 5)
+    add_test(NAME mpi/${ranks} COMMAND ${PROJECT_SOURCE_DIR}/scripts/mpiexec_here.sh ${ranks} $<TARGET_FILE:test_mpi>)
+    set_tests_properties(mpi/${ranks} PROPERTIES TIMEOUT 120)
+  endforeach()
+endif()
+
 include(snippets.cmake)
 
 file(GLOB_RECURSE headers CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/include/*.hpp)
 add_library(each_header_alone OBJECT EXCLUDE_FROM_ALL)
-target_link_libraries(each_header_alone PRIVATE test_settings)
+target_link_libraries(each_header_alone PRIVATE test_settings $<TARGET_NAME_IF_EXISTS:evenly::mpi>)
 foreach(header ${headers})
   file(CONFIGURE OUTPUT alone/${header}.cpp CONTENT "#include <${header}>\n")
   target_sources(each_header_alone PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/alone/${header}.cpp)

@@ -8,32 +8,10 @@
 #include <random>
 #include <thread>
 
+#include "support/any_sampler.hpp"
 #include "support/statistics.hpp"
 
 namespace test {
-
-/// Hides a sampler's type, so that the contract is compiled once.
-template <class Real>
-struct any_sampler {
-  using value_type = Real;
-
-  template <evenly::replicable_sampler S>
-  static any_sampler of(const S& s) {
-    any_sampler hidden{s.size(), s.dimension(),
-                       [s](std::uint64_t first, std::span<Real> out) { s.fill(first, out); },
-                       [s](std::uint64_t k) { return of(s.replicate(k)); }, nullptr};
-    if constexpr (evenly::extensible_sampler<S>)
-      hidden.grown = [s](std::uint64_t n) { return of(s.resized(n)); };
-    return hidden;
-  }
-  std::uint64_t size() const { return points; }
-  std::size_t dimension() const { return columns; }
-
-  std::uint64_t points;
-  std::size_t columns;
-  std::function<void(std::uint64_t, std::span<Real>)> fill;
-  std::function<any_sampler(std::uint64_t)> replicate, grown;
-};
 
 template <class Real>
 using sampler_factory = std::function<any_sampler<Real>(const evenly::spec&)>;
@@ -79,7 +57,7 @@ void check_shape(const sampler_factory<Real>& make, const evenly::spec& shape) {
   check_rows_in_any_order(design, table);
   check_bad_fills(design);
   CHECK(evenly::draw(design.replicate(0)) == table);
-  if (design.grown) CHECK(evenly::draw(design.grown(3 * shape.points), 0, shape.points) == table);
+  if (design.can_grow) CHECK(evenly::draw(design.resized(3 * shape.points), 0, shape.points) == table);
 }
 
 /// Unrelated seeds and replicates share no design, and a row picked at random is uniform on the cube.

@@ -22,6 +22,8 @@ struct problem {
   std::vector<evenly::marginal> marginals;
   std::function<double(row)> model;
   double mean = 0;
+  /// By numerical convolution, where they are known.
+  double variance = 0, quantile_95 = 0;
 
   std::size_t dimension() const { return marginals.size(); }
   auto inputs(const evenly::sampler auto& design) const { return evenly::with_marginals(design, marginals); }
@@ -33,7 +35,9 @@ inline problem petroleum() {
   return {"petroleum",
           {triangular(1000, 2000, 4000), triangular(20, 50, 100), triangular(80, 120, 200)},
           [](row x) { return x[0] * x[1] * x[2] / 1e6; },
-          7000. / 3 * 170 / 3 * 400 / 3 / 1e6};
+          7000. / 3 * 170 / 3 * 400 / 3 / 1e6,
+          63.07394,
+          32.783};
 }
 
 /// Yang's product launch: design, forecast, survey, price, schedule, cost out, train. The longest path is
@@ -42,9 +46,12 @@ inline problem pert() {
   std::vector<evenly::marginal> tasks;
   for (const double mode : {10, 14, 3, 3, 7, 4, 10})
     tasks.emplace_back(boost::math::triangular(mode / 2, mode, 2 * mode));
-  return {"PERT", tasks,
+  return {"PERT",
+          tasks,
           [](row x) { return x[0] + std::max(std::max(x[1], x[2]) + x[3], x[1] + x[4] + x[5]) + x[6]; },
-          52.5};
+          52.5,
+          461 * 7. / 72,
+          63.8725};
 }
 
 /// Yang's call on the geometric mean of ten daily prices, with spot and strike 100 and a rate of 5%.

@@ -9,3 +9,4 @@
 #include <evenly/dependence.hpp>
 #include <evenly/evenly.hpp>
 #include <iostream>
+#include <sstream>

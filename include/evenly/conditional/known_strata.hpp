@@ -47,8 +47,10 @@ inline std::vector<std::size_t> possible_strata(const known_strata& system) {
 
 /// The degrees of freedom are Satterthwaite's (1946).
 inline estimate combine_strata(std::span<const double> probabilities, std::span<const running_moments> strata,
-                               std::uint64_t calls) {
-  estimate result{.standard_error = 0, .evaluations = calls, .degrees_of_freedom = 1};
+                               const effort& spent) {
+  // Strata are run in turn, so cancelled work has left some out.
+  if (spent.cancelled) return no_estimate(spent);
+  estimate result{.standard_error = 0, .evaluations = spent.evaluations, .degrees_of_freedom = 1};
   for (std::size_t k = 0; k < strata.size(); ++k) {
     result.value += probabilities[k] * strata[k].mean();
     result.standard_error = std::hypot(result.standard_error, probabilities[k] * strata[k].standard_error());
@@ -74,13 +76,13 @@ estimate estimate_strata(const known_strata& system, Model&& model, const run_op
   detail::check_count(name, "runs", options.runs, 2 * count, std::uint64_t{1} << 50,
                       ", as each stratum needs two");
 
-  std::uint64_t calls = 0;
+  detail::effort spent;
   const auto sample = [&](std::vector<std::uint64_t> ends, std::uint64_t seed) {
     std::partial_sum(ends.begin(), ends.end(), ends.begin());
     std::vector<detail::running_moments> strata(count);
     run_options stage = options;
     stage.runs = ends.back(), stage.seed = seed;
-    calls += detail::for_runs(
+    const detail::effort added = detail::for_runs(
         name, stage,
         [&, uniforms = std::vector<double>(system.dimension)](detail::run_state& run) mutable {
           const std::size_t k = possible[detail::stratum_of_row(ends, run.number)];
@@ -89,6 +91,7 @@ estimate estimate_strata(const known_strata& system, Model&& model, const run_op
           return run.output(model(k, given), [&] { return detail::join("stratum ", k, " and ", given); });
         },
         [&](std::uint64_t number, double value) { strata[detail::stratum_of_row(ends, number)].add(value); });
+    spent = {spent.evaluations + added.evaluations, added.cancelled};
     return strata;
   };
 
@@ -98,6 +101,7 @@ estimate estimate_strata(const known_strata& system, Model&& model, const run_op
   if (system.pilot_runs > 0) {
     const auto pilot = sample(std::vector<std::uint64_t>(count, system.pilot_runs),
                               detail::derive(options.seed, detail::stream::pilot));
+    if (spent.cancelled) return detail::no_estimate(spent);
     double typical = 0;
     for (std::size_t k = 0; k < count; ++k) typical += probabilities[k] * pilot[k].standard_deviation();
     // A pilot can miss a stratum's spread, so none is taken to have less than a tenth of the typical one.
@@ -105,7 +109,7 @@ estimate estimate_strata(const known_strata& system, Model&& model, const run_op
       shares[k] *= (std::max)(pilot[k].standard_deviation() / typical, 0.1);
   }
   const auto strata = sample(detail::allocate_runs(options.runs, shares, 2), options.seed);
-  return detail::combine_strata(probabilities, strata, calls);
+  return detail::combine_strata(probabilities, strata, spent);
 }
 
 }  // namespace evenly

@@ -12,7 +12,8 @@
 #include <string_view>
 #include <vector>
 
-#include "evenly/estimate/estimate_mean.hpp"
+#include "evenly/estimate/error_bars.hpp"
+#include "evenly/estimate/replicate_loop.hpp"
 
 namespace evenly {
 
@@ -22,6 +23,8 @@ struct run_options {
   std::uint64_t seed = 0;
   /// Above 1, the model is called from several threads at once. The result has the same bits.
   std::size_t threads = 1;
+  progress_callback progress = {};
+  evenly::cluster cluster = {};
 };
 
 namespace detail {
@@ -44,38 +47,39 @@ struct run_state {
   }
 };
 
-/// Passes `run(state)` of each run, in order, to `take(number, value)`, and returns the count of model calls.
+/// Passes `run(state)` of each run, in order, to `take(number, value)`.
 /// Each thread has its own copy of `run`.
 template <std::invocable<run_state&> Run, std::invocable<std::uint64_t, double> Take>
-std::uint64_t for_runs(std::string_view function, const run_options& options, Run run, const Take& take) {
+effort for_runs(std::string_view function, const run_options& options, Run run, const Take& take) {
   check_count(function, "runs", options.runs, 1, max_count);
   const std::uint64_t key = derive(options.seed, stream::runs);
   std::uint64_t calls = 0;
-  run_blocks(
-      function, {0, 1, 0, options.runs}, most_streamed_rows, {.threads = options.threads},
-      [=](const row_block& block, abandon_signal abandon, std::vector<double>& result) mutable {
-        for (std::uint64_t i = block.first; i < block.first + block.count && !abandon.raised(); ++i) {
-          run_state state{function, i, random_sequence(derive(key, i))};
-          result.push_back(run(state));
-          result.push_back(static_cast<double>(state.calls));
-        }
-      },
-      [&](const row_block& block, std::span<const double> result) {
-        for (std::size_t i = 0; i < block.count; ++i) {
-          take(block.first + i, result[2 * i]);
-          calls += static_cast<std::uint64_t>(result[2 * i + 1]);
-        }
-        return true;
-      });
-  return calls;
+  block_job job{
+      function, {0, 1, 0, options.runs}, most_streamed_rows, static_cast<double>(key >> 40), nullptr,
+      nullptr};
+  job.worker = [=](const row_block& block, abandon_signal abandon, std::vector<double>& result) mutable {
+    for (std::uint64_t i = block.first; i < block.first + block.count && !abandon.raised(); ++i) {
+      run_state state{function, i, random_sequence(derive(key, i))};
+      result.push_back(run(state));
+      result.push_back(static_cast<double>(state.calls));
+    }
+  };
+  job.consume = [&](const row_block& block, std::span<const double> result) {
+    for (std::size_t i = 0; i < block.count; ++i) {
+      take(block.first + i, result[2 * i]);
+      calls += static_cast<std::uint64_t>(result[2 * i + 1]);
+    }
+  };
+  const std::uint64_t done = run_blocks(job, {1, options.threads, options.progress, options.cluster});
+  return {calls, done < options.runs};
 }
 
 template <std::invocable<run_state&> Run>
 estimate average_of_runs(std::string_view function, const run_options& options, const Run& run) {
   running_moments values;
-  const std::uint64_t calls =
+  const effort spent =
       for_runs(function, options, run, [&](std::uint64_t /*number*/, double value) { values.add(value); });
-  return from_replicates(function, values, calls);
+  return from_replicates(function, values, spent);
 }
 
 }  // namespace detail

@@ -44,7 +44,7 @@ concept unit_cube_sampler = sampler<S> && !requires {
 
 /// Takes one row of S and returns a number.
 template <class Model, class S>
-concept model_of = sampler<S> && requires(Model& model, std::span<const typename S::value_type> row) {
+concept scalar_model_of = sampler<S> && requires(Model& model, std::span<const typename S::value_type> row) {
   { model(row) } -> std::convertible_to<double>;
 };
 

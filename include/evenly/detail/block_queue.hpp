@@ -48,15 +48,14 @@ class block_queue {
         slots_(threads == 1 ? 1 : 64 * threads) {}
 
   void run(const block_worker& worker) {
-    std::vector<block_worker> workers(threads_, worker);
     std::vector<std::thread> helpers;
     helpers.reserve(threads_ - 1);
     try {
-      for (std::size_t t = 1; t < threads_; ++t) helpers.emplace_back([&, t] { work(workers[t]); });
+      for (std::size_t t = 1; t < threads_; ++t) helpers.emplace_back([&] { work(worker); });
     } catch (const std::system_error&) {
       // The threads that did start do all the work, and the result is the same.
     }
-    work(workers[0]);
+    work(worker);
     for (std::thread& helper : helpers) helper.join();
     if (error_) std::rethrow_exception(error_);
   }
@@ -70,11 +69,13 @@ class block_queue {
 
   slot& slot_of(std::uint64_t ticket) { return slots_[static_cast<std::size_t>(ticket % slots_.size())]; }
 
-  void work(const block_worker& worker) {
+  void work(const block_worker& prototype) {
     std::unique_lock lock(mutex_);
     std::vector<double> result;
-    std::uint64_t ticket = 0;
+    std::uint64_t ticket = issued_;
     try {
+      // Copied here, so that its memory shares no cache line with another thread's.
+      const block_worker worker = prototype;
       for (;;) {
         room_.wait(lock, [&] { return issued_ - consumed_ < slots_.size() || issued_ > last_ticket_; });
         const std::optional<row_block> block = issued_ > last_ticket_ ? std::nullopt : source_();

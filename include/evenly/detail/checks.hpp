@@ -65,6 +65,10 @@ spec checked_shape(std::string_view function, const S& design) {
                             .dimension = static_cast<std::size_t>(design.dimension())});
 }
 
+inline void check_threads(std::string_view function, std::size_t threads) {
+  check_count(function, "threads", threads, 1, 4096);
+}
+
 inline void check_probability(std::string_view function, std::string_view name, double p) {
   if (!(p >= 0 && p <= 1))
     refuse<std::domain_error>(function, name, " = ", p, " is not a probability; use 0 to 1");

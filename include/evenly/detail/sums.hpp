@@ -28,9 +28,10 @@ class pairwise_sum {
     branches_[depth_++] = {sum, width};
   }
 
-  double total() const {
+  /// The total, after which the sum starts again.
+  double take() {
     double sum = 0;
-    for (std::size_t k = depth_; k-- > 0;) sum = branches_[k].sum + sum;
+    while (depth_ > 0) sum = branches_[--depth_].sum + sum;
     return sum;
   }
 

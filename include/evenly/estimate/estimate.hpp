@@ -29,6 +29,8 @@ struct estimate {
   std::uint64_t evaluations = 0;
   /// Of the Student t interval: one less than the replicates.
   std::uint64_t degrees_of_freedom = 0;
+  /// The progress callback stopped the work. The value is from the replicates that were finished, or NaN.
+  bool cancelled = false;
 
   bool has_error_bar() const { return degrees_of_freedom > 0; }
 
@@ -38,7 +40,8 @@ struct estimate {
     }
     if (!has_error_bar()) {
       detail::refuse<std::logic_error>(
-          "estimate::interval", "1 replicate gives no error bar; estimate with .replicates = 2 or more");
+          "estimate::interval",
+          "an error bar needs two finished replicates; estimate with .replicates = 2 or more");
     }
     return standard_error * detail::student_critical_value(degrees_of_freedom, level);
   }
@@ -74,7 +77,8 @@ inline std::ostream& operator<<(std::ostream& out, const estimate& result) {
   }
   if (result.has_error_bar()) text << " +/- " << half;
   text << (result.has_error_bar() ? " (95% confidence, " : " (no error bar, ") << result.evaluations
-       << (result.evaluations == 1 ? " evaluation)" : " evaluations)");
+       << (result.evaluations == 1 ? " evaluation" : " evaluations")
+       << (result.cancelled ? ", cancelled)" : ")");
   return out << text.str();
 }
 

@@ -1,71 +1,33 @@
 #pragma once
 
-#include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <span>
-#include <stdexcept>
 #include <string_view>
+#include <vector>
 
-#include "evenly/core/concepts.hpp"
-#include "evenly/detail/sums.hpp"
-#include "evenly/estimate/estimate.hpp"
-#include "evenly/estimate/options.hpp"
-#include "evenly/estimate/replicate_loop.hpp"
-#include "evenly/estimate/tile_reader.hpp"
+#include "evenly/estimate/error_bars.hpp"
+#include "evenly/estimate/model_loop.hpp"
 
 namespace evenly {
 
-namespace detail {
-
-inline estimate from_replicates(std::string_view function, const running_moments& values,
-                                std::uint64_t evaluations) {
-  estimate result{
-      .value = values.mean(), .evaluations = evaluations, .degrees_of_freedom = values.count() - 1};
-  if (result.has_error_bar()) result.standard_error = values.standard_error();
-  if (!std::isfinite(result.value) || std::isinf(result.standard_error)) {
-    refuse<std::overflow_error>(function, "the weighted outputs sum to ", result.value,
-                                "; scale the model down, and check that every weight is finite");
-  }
-  return result;
-}
-
-}  // namespace detail
-
-/// The mean of a model over a design, with an error bar from independent replicates of the design.
+/// The mean of a model over a design, with an error bar from independent replicates of the design: an
+/// `estimate`, or a vector of them for a model with several outputs.
 template <sampler S, model_of<S> Model>
-estimate estimate_mean(const S& design, Model&& model, const estimate_options& options = {}) {
+auto estimate_mean(const S& design, Model&& model, const estimate_options& options = {}) {
   static constexpr std::string_view name = "estimate_mean";
   const detail::work_range range = detail::whole_range(name, design, options.replicates);
-  const std::uint64_t points = range.rows;
-  detail::running_moments means;
-  detail::pairwise_sum replicate_sum;
-  detail::run_blocks(
-      name, range, UINT64_MAX, options,
-      [&model, reader = detail::tile_reader<S>(name, design, options.replicates),
-       outputs = detail::buffer<double>()](const detail::row_block& block, detail::abandon_signal abandon,
-                                           std::vector<double>& result) mutable {
-        detail::pairwise_sum sum;
-        reader.read(block, abandon, [&](const auto& tile) {
-          outputs.resize(tile.size());
-          for (std::size_t i = 0; i < tile.size(); ++i) {
-            if (abandon.raised()) return;
-            const auto output = static_cast<double>(model(tile.row(i)));
-            if (!std::isfinite(output)) tile.refuse_output(i, output);
-            outputs[i] = weighted_sampler<S> ? output * tile.weights[i] : output;
-          }
-          sum.add(detail::sum_in_pairs(outputs), tile.rows.width);
-        });
-        result.push_back(sum.total());
-      },
-      [&](const detail::row_block& block, std::span<const double> sum) {
-        replicate_sum.add(sum[0], block.width);
-        if (block.first + block.count < points) return true;
-        means.add(replicate_sum.total() / static_cast<double>(points));
-        replicate_sum = {};
-        return true;
-      });
-  return detail::from_replicates(name, means, points * options.replicates);
+  detail::output_count outputs;
+  std::vector<detail::running_moments> means;
+  const std::uint64_t runs = detail::for_sums(name, design, model, range, options, outputs,
+                                              [&](std::uint64_t /*replicate*/, std::size_t k, double sum) {
+                                                means.resize(outputs.get());
+                                                means[k].add(sum / static_cast<double>(range.rows));
+                                              });
+  means.resize(outputs.get());
+  std::vector<estimate> results(means.size());
+  for (std::size_t k = 0; k < means.size(); ++k)
+    results[k] = detail::from_replicates(name, means[k], {runs, runs < range.size()});
+  return detail::one_for_each_output<Model, S>(std::move(results));
 }
 
 }  // namespace evenly

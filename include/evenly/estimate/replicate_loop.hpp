@@ -1,14 +1,15 @@
 #pragma once
 
-// The one loop over replicates, rows and threads that every estimator runs on.
+// The one loop over replicates, rows, threads and processes that every estimator runs on.
 
-#include <cstddef>
+#include <algorithm>
+#include <bit>
 #include <cstdint>
 #include <optional>
-#include <string_view>
+#include <span>
 
-#include "evenly/detail/block_queue.hpp"
 #include "evenly/detail/checks.hpp"
+#include "evenly/detail/process_group.hpp"
 #include "evenly/detail/tile.hpp"
 #include "evenly/estimate/options.hpp"
 
@@ -17,14 +18,24 @@ namespace evenly::detail {
 /// Blocks that carry every output have at most this many rows, which bounds the memory in flight.
 inline constexpr std::uint64_t most_streamed_rows = 4096;
 
-inline void run_blocks(std::string_view function, const work_range& range, std::uint64_t most_width,
-                       const estimate_options& options, const block_worker& worker,
-                       const block_consumer& consume) {
-  check_count(function, "threads", options.threads, 1, 4096);
-  const std::size_t threads = next_piece(range.size(), options.threads);
-  block_plan plan(range, threads, most_width);
+/// Returns how many rows were consumed: all, unless the progress callback cancelled.
+inline std::uint64_t run_blocks(const block_job& job, const estimate_options& options) {
+  if (options.cluster) return options.cluster->run(job, options.threads, options.progress);
+  check_threads(job.function, options.threads);
+  const std::uint64_t total = job.range.size();
+  const std::size_t threads = next_piece(total, options.threads);
+  block_plan plan(
+      job.range, threads,
+      (std::min)(job.most_width, options.progress ? std::bit_floor(total / 256 + 1) : UINT64_MAX));
+  std::uint64_t done = 0;
+  const auto consume = [&](const row_block& block, std::span<const double> result) {
+    job.consume(block, result);
+    done += block.count;
+    return !options.progress || options.progress({done, total});
+  };
   block_queue([&] { return plan.done() ? std::nullopt : std::optional(plan.next()); }, consume, threads)
-      .run(worker);
+      .run(job.worker);
+  return done;
 }
 
 }  // namespace evenly::detail

@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "evenly/core/concepts.hpp"
+#include "evenly/core/matrix_view.hpp"
 #include "evenly/detail/block_queue.hpp"
 #include "evenly/detail/checks.hpp"
 #include "evenly/detail/memory.hpp"
@@ -19,18 +20,16 @@ namespace evenly::detail {
 template <std::floating_point Real>
 struct tile {
   std::string_view function;
-  row_block rows;
-  std::size_t dimension;
-  std::span<const Real> inputs;
+  row_block block;
+  matrix_view<Real> inputs;
   std::span<const double> weights;
   abandon_signal abandon;
 
-  std::size_t size() const { return static_cast<std::size_t>(rows.count); }
-  std::span<const Real> row(std::size_t i) const { return {inputs.data() + i * dimension, dimension}; }
+  std::size_t size() const { return static_cast<std::size_t>(block.count); }
 
   [[noreturn]] void refuse_output(std::size_t i, double output) const {
-    refuse<std::domain_error>(function, "the model returned ", output, " at replicate ", rows.replicate,
-                              ", row ", rows.first + i, ", inputs ", row(i),
+    refuse<std::domain_error>(function, "the model returned ", output, " at replicate ", block.replicate,
+                              ", row ", block.first + i, ", inputs ", inputs.row(i),
                               "; make it finite there, or bound the inputs");
   }
 };
@@ -42,9 +41,9 @@ class tile_reader {
   using real = typename S::value_type;
 
   /// Builds replicate 1 at once, so that a design with no randomness is refused before the model has run.
-  tile_reader(std::string_view function, const S& design, std::uint64_t replicates)
+  tile_reader(std::string_view function, const S& design, const work_range& range)
       : function_(function), design_(&design) {
-    if (replicates > 1) replicate(1);
+    if (range.first_replicate == 0 && range.replicates > 1) replicate(1);
   }
 
   template <std::invocable<const tile<real>&> Visit>
@@ -62,8 +61,7 @@ class tile_reader {
       }
       visit(tile<real>{function_,
                        {block.replicate, block.first + done, count, width},
-                       dimension,
-                       inputs_,
+                       {inputs_, dimension},
                        weights_,
                        abandon});
     }

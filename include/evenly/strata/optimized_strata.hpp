@@ -142,7 +142,7 @@ class optimized_strata {
  public:
   using value_type = Real;
 
-  template <model_of<latin_hypercube<Real>> Model>
+  template <scalar_model_of<latin_hypercube<Real>> Model>
   optimized_strata(const spec& design, Model&& model, const std::vector<marginal>& marginals,
                    const strata_options& options = {})
       : optimized_strata(design, detail::strata_chooser(design, on_doubles(model), std::same_as<Real, float>,

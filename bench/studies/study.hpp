@@ -1,0 +1,67 @@
+#pragma once
+
+// What the studies share: flags, tables, CSV and progress.
+
+#include <cstdint>
+#include <evenly/core/progress.hpp>
+#include <evenly/core/spec.hpp>
+#include <string>
+#include <vector>
+
+#include "support/any_sampler.hpp"
+
+namespace study {
+
+/// Text, or a number that is shown to `digits` figures and written to CSV in full. NaN is left blank.
+struct cell {
+  cell(std::string text) : shown(text), exact(std::move(text)) {}  // NOLINT(*-explicit-*)
+  cell(const char* text) : cell(std::string(text)) {}              // NOLINT(*-explicit-*)
+  cell(double number, int digits = 3);                             // NOLINT(*-explicit-*)
+  template <std::integral Whole>
+  cell(Whole number) : cell(std::to_string(number)) {}  // NOLINT(*-explicit-*)
+
+  std::string shown, exact;
+};
+
+struct table {
+  /// Of its CSV file.
+  std::string name;
+  /// A table with no title is data for a plot, and is not printed.
+  std::string title;
+  std::vector<std::string> columns;
+  std::vector<std::vector<cell>> rows = {};
+};
+
+struct session {
+  std::uint64_t seed = 0;
+  bool full = false;
+  std::string csv_directory;
+
+  /// The count of repetitions to use.
+  std::uint64_t count(std::uint64_t by_default, std::uint64_t in_full) const {
+    return full ? in_full : by_default;
+  }
+  /// A seed of its own for each trial.
+  std::uint64_t seed_of(std::uint64_t trial) const { return (seed << 24) + trial; }
+  void report(const table& results) const;
+};
+
+/// Draws a progress bar as its steps are done.
+class steps {
+ public:
+  explicit steps(std::uint64_t total) : now_{0, total} { bar_(now_); }
+  void advance() { ++now_.done, bar_(now_); }
+
+ private:
+  evenly::progress now_;
+  evenly::progress_bar bar_;
+};
+
+/// A sampler by its name in the library. "plain " before the name asks for its textbook form.
+test::any_sampler<> design(const std::string& name, const evenly::spec& shape);
+
+/// Each study defines these two.
+extern const char* const description;
+void run(const session& settings);
+
+}  // namespace study

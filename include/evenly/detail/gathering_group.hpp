@@ -1,0 +1,133 @@
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <exception>
+#include <optional>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "evenly/detail/checks.hpp"
+#include "evenly/detail/process_group.hpp"
+
+namespace evenly::detail {
+
+/// Shares work among processes by one collective operation. Every process makes the same plan and works out
+/// its own blocks from its own copy of the design; only their results travel. A failure travels like a
+/// result, so no process is left waiting.
+class gathering_group : public process_group {
+ public:
+  using message = std::vector<double>;
+
+  virtual std::size_t rank() const = 0;
+  /// Every process's message, by rank.
+  virtual std::vector<message> all_gather(const message& mine) const = 0;
+  virtual void check_threads_allowed(std::string_view /*function*/) const {}
+
+  std::uint64_t run(const block_job& job, std::size_t threads, const progress_callback& report) const final {
+    const std::vector<message> greetings = greet(job, threads, static_cast<bool>(report));
+    const std::size_t ranks = greetings.size();
+    const bool reports =
+        std::any_of(greetings.begin(), greetings.end(), [](const message& m) { return m[0] != 0; });
+    // Many small blocks even out rows of unequal cost. Rounds bound the memory, and give progress its turn.
+    const std::uint64_t total = job.range.size(),
+                        width = (std::min)(job.most_width / ranks, total / (128 * ranks));
+    block_plan plan(job.range, 1, std::bit_floor((std::max)(width, std::uint64_t{1})));
+    std::uint64_t done = 0;
+    for (bool going = true; going && !plan.done();) {
+      std::vector<row_block> blocks;
+      while (!plan.done() && blocks.size() < (reports ? 16 : 512) * ranks) blocks.push_back(plan.next());
+      const bool by_replicate = done == 0 && plan.done() && job.range.replicates % ranks == 0;
+      const auto owner = [&](std::size_t i) {
+        // Whole replicates spare each process from building them all. Otherwise the turn of the first block
+        // in each hand is hashed, so that no pattern in the rows lines up with the ranks.
+        return static_cast<std::size_t>((by_replicate ? blocks[i].replicate : i + mix(i / ranks) % ranks) %
+                                        ranks);
+      };
+      const std::vector<message> results =
+          exchange(job, [&](message& mine) { work(job, threads, blocks, owner, mine); });
+      const auto verdicts = exchange(job, [&](message& mine) {
+        std::vector<std::size_t> read(ranks);
+        for (std::size_t i = 0; i < blocks.size(); ++i) {
+          const std::span<const double> rest = std::span(results[owner(i)]).subspan(read[owner(i)]);
+          job.consume(blocks[i], rest.subspan(1, static_cast<std::size_t>(rest[0])));
+          read[owner(i)] += 1 + static_cast<std::size_t>(rest[0]);
+          done += blocks[i].count;
+        }
+        if (report && !report({done, total})) mine.push_back(0);
+      });
+      going = std::all_of(verdicts.begin(), verdicts.end(), [](const message& m) { return m.empty(); });
+    }
+    return done;
+  }
+
+ private:
+  /// Gathers what `write` produces. If it throws anywhere, this throws everywhere.
+  template <std::invocable<message&> Write>
+  std::vector<message> exchange(const block_job& job, const Write& write) const {
+    message mine;
+    std::exception_ptr error;
+    try {
+      write(mine);
+    } catch (const std::exception& thrown) {
+      const std::string_view text = thrown.what();
+      mine.assign(text.begin(), text.end()), error = std::current_exception();
+    } catch (...) {
+      mine.clear(), error = std::current_exception();
+    }
+    mine.push_back(error ? 1 : 0);
+    std::vector<message> all = all_gather(mine);
+    if (error) std::rethrow_exception(error);
+    for (std::size_t sender = 0; sender < all.size(); ++sender) {
+      const bool failed = all[sender].back() != 0;
+      all[sender].pop_back();
+      if (!failed) continue;
+      std::string text;
+      for (const double letter : all[sender]) text += static_cast<char>(letter);
+      refuse<std::runtime_error>(job.function, "rank ", sender, " failed: ", text);
+    }
+    return all;
+  }
+
+  /// Each greeting starts with whether that process reports progress.
+  std::vector<message> greet(const block_job& job, std::size_t threads, bool reports) const {
+    std::vector<message> all = exchange(job, [&](message& mine) {
+      check_threads(job.function, threads);
+      if (threads > 1) check_threads_allowed(job.function);
+      mine = {reports ? 1.0 : 0.0, static_cast<double>(job.range.replicates),
+              static_cast<double>(job.range.rows), job.fingerprint};
+    });
+    for (std::size_t other = 1; other < all.size(); ++other) {
+      const message &a = all[0], &b = all[other];
+      if (a[1] == b[1] && a[2] == b[2] && !(std::abs(a[3] - b[3]) > 1e-9 * std::abs(a[3]))) continue;
+      refuse(job.function, "ranks 0 and ", other,
+             " differ in their design or its size; give every rank the same spec, seed included, and the "
+             "same replicates");
+    }
+    return all;
+  }
+
+  template <std::invocable<std::size_t> Owner>
+  void work(const block_job& job, std::size_t threads, const std::vector<row_block>& blocks,
+            const Owner& owner, message& out) const {
+    const std::size_t me = rank();
+    std::size_t next = 0;
+    const auto own_block = [&]() -> std::optional<row_block> {
+      while (next < blocks.size() && owner(next) != me) ++next;
+      return next < blocks.size() ? std::optional(blocks[next++]) : std::nullopt;
+    };
+    const auto keep = [&](const row_block& /*block*/, std::span<const double> result) {
+      out.push_back(static_cast<double>(result.size()));
+      out.insert(out.end(), result.begin(), result.end());
+      return true;
+    };
+    block_queue(own_block, keep, (std::min)(threads, blocks.size())).run(job.worker);
+  }
+};
+
+}  // namespace evenly::detail

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "evenly/estimate/model_loop.hpp"
+#include "evenly/estimate/summary.hpp"
+
+namespace evenly {
+namespace detail {
+
+/// Adds the range's runs to `kept[output][replicate]`, and returns how many there were. A replicate that is
+/// cancelled half way is put back as it was.
+template <sampler S, model_of<S> Model>
+std::uint64_t keep_outputs(std::string_view function, const S& design, Model& model, const work_range& range,
+                           const estimate_options& options,
+                           std::vector<std::vector<replicate_outputs>>& kept) {
+  const std::uint64_t end = range.first_row + range.rows;
+  const std::uint64_t runs = for_outputs(
+      function, design, model, range, options,
+      [&](std::uint64_t replicate, std::uint64_t row, std::span<const double> outputs, double weight) {
+        if (replicate == range.first_replicate && row == range.first_row) {
+          check_table(function, (range.first_replicate + range.replicates) * end, outputs.size(),
+                      weighted_sampler<S> ? 32 : 24,
+                      "use fewer runs, or estimate_mean, which stores nothing");
+          kept.resize(outputs.size());
+        }
+        for (std::size_t k = 0; k < outputs.size(); ++k) {
+          if (replicate == kept[k].size())
+            kept[k].emplace_back().values.reserve(static_cast<std::size_t>(end));
+          replicate_outputs& own = kept[k][static_cast<std::size_t>(replicate)];
+          own.values.push_back(outputs[k]);
+          if constexpr (weighted_sampler<S>) own.weights.push_back(weight);
+        }
+      });
+  if (runs % range.rows == 0) return runs;
+  for (std::vector<replicate_outputs>& output : kept) {
+    replicate_outputs& unfinished =
+        output[static_cast<std::size_t>(range.first_replicate + runs / range.rows)];
+    unfinished.values.resize(static_cast<std::size_t>(range.first_row));
+    if (unfinished.values.empty()) output.pop_back();
+  }
+  return runs;
+}
+
+}  // namespace detail
+
+/// Runs the model once and keeps its outputs: a `summary`, or a vector of them for a model with several
+/// outputs.
+template <sampler S, model_of<S> Model>
+auto summarize(const S& design, Model&& model, const estimate_options& options = {}) {
+  static constexpr std::string_view name = "summarize";
+  const detail::work_range range = detail::whole_range(name, design, options.replicates);
+  detail::check_table(name, range.size(), 1, 24, "use fewer runs, or estimate_mean, which stores nothing");
+  std::vector<std::vector<detail::replicate_outputs>> kept;
+  const std::uint64_t runs = detail::keep_outputs(name, design, model, range, options, kept);
+  std::vector<summary> results;
+  results.reserve(kept.size());
+  for (auto& output : kept)
+    results.emplace_back(std::move(output), detail::effort{runs, runs < range.size()});
+  return detail::one_for_each_output<Model, S>(std::move(results));
+}
+
+}  // namespace evenly

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+#include <evenly/core/concepts.hpp>
+#include <functional>
+#include <span>
+#include <stdexcept>
+
+namespace test {
+
+/// Hides a sampler's type, so that code for all samplers is compiled once.
+template <class Real = double>
+struct any_sampler {
+  using value_type = Real;
+
+  template <evenly::replicable_sampler S>
+  static any_sampler of(const S& s) {
+    const auto grow = [s]([[maybe_unused]] std::uint64_t points) -> any_sampler {
+      if constexpr (evenly::extensible_sampler<S>) return of(s.resized(points));
+      throw std::logic_error("this sampler cannot grow");
+    };
+    return {s.size(),
+            s.dimension(),
+            evenly::extensible_sampler<S>,
+            [s](std::uint64_t first, std::span<Real> out) { s.fill(first, out); },
+            [s](std::uint64_t k) { return of(s.replicate(k)); },
+            grow};
+  }
+  std::uint64_t size() const { return points; }
+  std::size_t dimension() const { return columns; }
+
+  std::uint64_t points;
+  std::size_t columns;
+  bool can_grow;
+  std::function<void(std::uint64_t, std::span<Real>)> fill;
+  std::function<any_sampler(std::uint64_t)> replicate, resized;
+};
+
+}  // namespace test

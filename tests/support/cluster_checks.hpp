@@ -1,0 +1,85 @@
+#pragma once
+
+// What must hold on every process of a cluster. Returns what did not.
+
+#include <evenly/conditional/random_subsets.hpp>
+#include <evenly/estimate/estimate_mean.hpp>
+#include <evenly/estimate/tolerance.hpp>
+#include <evenly/samplers/latin_hypercube.hpp>
+#include <string>
+
+namespace test {
+
+inline std::string cluster_failures(const evenly::cluster& cluster, std::size_t rank, std::size_t ranks) {
+  using namespace evenly;
+  std::string failures;
+  const auto check = [&](bool holds, const char* what) { failures += holds ? "" : what + std::string("; "); };
+  const auto same = [](const estimate& a, const estimate& b) {
+    return a.value == b.value && a.evaluations == b.evaluations &&
+           (!a.has_error_bar() || a.standard_error == b.standard_error);
+  };
+  const auto message_of = [](const auto& action) -> std::string {
+    try {
+      action();
+    } catch (const std::exception& error) {
+      return error.what();
+    }
+    return "";
+  };
+  const std::function<double(std::span<const double>)> model = [](auto x) {
+    return std::exp(20 * x[0]) - x[1];
+  };
+  const bool is_last = rank + 1 == ranks;
+
+  for (const std::uint64_t points : {1U, 3U, 30'001U}) {
+    for (const std::uint64_t replicates : {1U, 6U, points < 10 ? 3001U : 7U}) {
+      const latin_hypercube design({points, 2, 1});
+      const estimate_options alone{.replicates = replicates},
+          shared{.replicates = replicates, .threads = 1 + rank % 2, .cluster = cluster};
+      check(same(estimate_mean(design, model, alone), estimate_mean(design, model, shared)), "mean");
+      check(
+          same(summarize(design, model, alone).quantile(0.9), summarize(design, model, shared).quantile(0.9)),
+          "quantile");
+    }
+  }
+  const latin_hypercube design({1000, 2, 1});
+  check(same(estimate_to_tolerance(design, model, {.relative = 1e-5}),
+             estimate_to_tolerance(design, model, {.relative = 1e-5}, {.cluster = cluster})),
+        "tolerance");
+  const auto least = [](auto subset) { return std::min(subset[0], subset[1]); };
+  check(same(estimate_subsets({9, 2}, least), estimate_subsets({9, 2}, least, {.cluster = cluster})),
+        "subsets");
+
+  std::uint64_t own_runs = 0;
+  estimate_mean(design, [&](auto x) { return ++own_runs, x[0]; }, {.cluster = cluster});
+  check(own_runs * ranks > 15'000 && own_runs * ranks < 17'000, "sharing");
+
+  const auto fails_on_last = [=](auto x) {
+    return is_last ? throw std::runtime_error("out of licences") : x[0];
+  };
+  check(message_of([&] {
+          estimate_mean(design, fails_on_last, {.cluster = cluster});
+        }).ends_with("out of licences"),
+        "error");
+  const auto throws_on_last = [=](const progress& /*now*/) {
+    return is_last ? throw std::runtime_error("closed") : true;
+  };
+  check(message_of([&] {
+          estimate_mean(design, model, {.progress = throws_on_last, .cluster = cluster});
+        }).ends_with("closed"),
+        "callback");
+  check(message_of([&] {
+          estimate_mean(latin_hypercube({1000, 2, rank}), model, {.cluster = cluster});
+        }).empty() == (ranks == 1),
+        "seeds");
+
+  const progress_callback to_half = [](const progress& now) { return 2 * now.done < now.total; };
+  const estimate half =
+      estimate_mean(design, model, {.progress = is_last ? to_half : nullptr, .cluster = cluster});
+  check(half.cancelled &&
+            half.value == estimate_mean(design, model, {.replicates = half.degrees_of_freedom + 1}).value,
+        "cancel");
+  return failures;
+}
+
+}  // namespace test
