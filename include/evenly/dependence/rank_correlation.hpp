@@ -12,6 +12,7 @@
 
 #include "evenly/core/concepts.hpp"
 #include "evenly/core/draw.hpp"
+#include "evenly/core/table_sampler.hpp"
 #include "evenly/dependence/rank_pairing.hpp"
 
 namespace evenly {
@@ -25,8 +26,21 @@ requires(!weighted_sampler<S>) class reordered_sampler {
   static constexpr bool is_unit_cube = unit_cube_sampler<S>;
 
   reordered_sampler(S source, std::shared_ptr<const detail::rank_target> target)
-      : source_(std::move(source)), target_(std::move(target)) {
-    matrix<value_type> table = draw(source_);
+      : source_(std::move(source)), target_(std::move(target)), table_(reordered(draw(source_))) {}
+
+  std::uint64_t size() const { return table_.size(); }
+  std::size_t dimension() const { return table_.dimension(); }
+  /// The largest difference between a Spearman correlation and its target.
+  double correlation_error() const { return error_; }
+
+  reordered_sampler replicate(std::uint64_t k) const requires replicable_sampler<S> {
+    return k == 0 ? *this : reordered_sampler(source_.replicate(k), target_);
+  }
+
+  void fill(std::uint64_t first, std::span<value_type> out) const { table_.fill(first, out); }
+
+ private:
+  matrix<value_type> reordered(matrix<value_type> table) {
     const auto rows = static_cast<Eigen::Index>(table.rows()), cols = static_cast<Eigen::Index>(table.cols());
     using row_major = Eigen::Matrix<value_type, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
     Eigen::MatrixXd columns = Eigen::Map<const row_major>(table.data(), rows, cols).template cast<double>();
@@ -41,28 +55,13 @@ requires(!weighted_sampler<S>) class reordered_sampler {
         table(i, j) = static_cast<value_type>(column[pairing.rank(i, j)]);
     }
     error_ = pairing.largest_error();
-    table_ = detail::share(std::move(table));
+    return table;
   }
 
-  std::uint64_t size() const { return table_->rows(); }
-  std::size_t dimension() const { return table_->cols(); }
-  /// The largest difference between a Spearman correlation and its target.
-  double correlation_error() const { return error_; }
-
-  reordered_sampler replicate(std::uint64_t k) const requires replicable_sampler<S> {
-    return k == 0 ? *this : reordered_sampler(source_.replicate(k), target_);
-  }
-
-  void fill(std::uint64_t first, std::span<value_type> out) const {
-    detail::check_fill(target_->function, {size(), dimension()}, first, out.size());
-    std::copy_n(table_->data() + first * dimension(), out.size(), out.data());
-  }
-
- private:
   S source_;
   std::shared_ptr<const detail::rank_target> target_;
-  std::shared_ptr<const matrix<value_type>> table_;
   double error_ = 0;
+  table_sampler<value_type> table_;
 };
 
 namespace detail {

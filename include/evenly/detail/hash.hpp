@@ -32,6 +32,7 @@ enum class stream : std::uint64_t {
   growth = 7,
   pilot = 8,
   runs = 9,
+  search = 10,
 };
 
 constexpr std::uint64_t derive(std::uint64_t seed, stream purpose) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -8,7 +9,9 @@
 #include <utility>
 #include <vector>
 
-#if __has_include(<unistd.h>)
+#if __has_include(<sys/mman.h>)
+#include <sys/mman.h>
+#include <sys/resource.h>
 #include <unistd.h>
 #endif
 
@@ -34,13 +37,32 @@ struct unset_allocator : std::allocator<T> {
 template <class T>
 using buffer = std::vector<T, unset_allocator<T>>;
 
+/// The machine's memory, or the limit on this process's address space if that is less.
 inline std::uint64_t machine_memory_bytes() {
-#ifdef _SC_PHYS_PAGES
-  static const long pages = ::sysconf(_SC_PHYS_PAGES);
-  if (pages > 0)
-    return static_cast<std::uint64_t>(pages) * static_cast<std::uint64_t>(::sysconf(_SC_PAGESIZE));
+#if __has_include(<sys/mman.h>)
+  static const std::uint64_t bytes = [] {
+    const long pages = ::sysconf(_SC_PHYS_PAGES);
+    const std::uint64_t installed =
+        pages > 0 ? static_cast<std::uint64_t>(pages) * static_cast<std::uint64_t>(::sysconf(_SC_PAGESIZE))
+                  : UINT64_MAX;
+    ::rlimit limit{};
+    return ::getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur < installed ? std::uint64_t{limit.rlim_cur}
+                                                                             : installed;
+  }();
+  return bytes;
+#else
+  return UINT64_MAX;
 #endif
-  return PTRDIFF_MAX;
+}
+
+/// Touching a fresh small page can take many times as long as working out the points that fill it.
+inline void ask_for_large_pages([[maybe_unused]] void* start, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t large_page = std::size_t{1} << 21;
+  const std::size_t lead = (0 - reinterpret_cast<std::uintptr_t>(start)) % large_page;
+  if (bytes >= 2 * large_page)
+    ::madvise(static_cast<char*>(start) + lead, (bytes - lead) / large_page * large_page, MADV_HUGEPAGE);
+#endif
 }
 
 [[noreturn]] inline void refuse_table(std::string_view function, std::uint64_t rows, std::uint64_t columns,
@@ -62,7 +84,9 @@ buffer<T> allocate_table(std::string_view function, std::uint64_t rows, std::uin
                          std::string_view way_out = "use fewer points") {
   check_table(function, rows, columns, sizeof(T), way_out);
   try {
-    return buffer<T>(static_cast<std::size_t>(rows * columns));
+    buffer<T> table(static_cast<std::size_t>(rows * columns));
+    ask_for_large_pages(table.data(), table.size() * sizeof(T));
+    return table;
   } catch (const std::bad_alloc&) {
     refuse_table(function, rows, columns, sizeof(T), way_out);
   }

@@ -105,6 +105,15 @@ struct pack {
     return r;
   }
 
+  EVENLY_ALWAYS_INLINE T lane_sum() const {
+    const auto merged = (part[I] + ...);
+    T values[register_lanes];  // NOLINT(*-c-arrays)
+    std::memcpy(values, &merged, Bytes);
+    T sum = 0;
+    for (const T value : values) sum += value;
+    return sum;
+  }
+
   // Conditions are sign bits, because GCC turns vector comparisons outside a target function into scalar
   // ones.
 
@@ -163,6 +172,11 @@ template <real_pack Reals>
 EVENLY_ALWAYS_INLINE inline Reals whole_remainder(const Reals& x, const Reals& divisor,
                                                   const Reals& inverse) {
   return multiply_add(whole_quotient(x, inverse), 0 - divisor, x);
+}
+
+template <real_pack Reals>
+EVENLY_ALWAYS_INLINE inline Reals absolute(const Reals& x) {
+  return (x.template as<typename Reals::words>() & (~std::uint64_t{0} >> 1)).template as<Reals>();
 }
 
 template <real_pack Reals>

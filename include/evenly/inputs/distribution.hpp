@@ -20,7 +20,7 @@ concept has_free_quantile = requires(const D& d, double u) {
 
 /// Anything with `d.quantile(u)` or `quantile(d, u)`, as every Boost.Math distribution has.
 template <class D>
-concept distribution = std::copy_constructible<D> &&
-    (detail::has_member_quantile<D> || detail::has_free_quantile<D>);
+concept distribution = (detail::has_member_quantile<D> ||
+                        detail::has_free_quantile<D>)&&std::copy_constructible<D>;
 
 }  // namespace evenly

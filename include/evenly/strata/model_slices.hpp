@@ -22,19 +22,24 @@ namespace evenly::detail {
 inline constexpr const char* optimized_strata_name = "optimized_strata";
 
 /// Runs a model once for each distinct row. Rows are remembered by where they differ from the anchor.
+template <std::floating_point Real>
 class remembered_model {
  public:
-  remembered_model(std::function<double(std::span<const double>)> model, std::vector<double> anchor,
-                   bool in_float)
-      : model_(std::move(model)), anchor_(std::move(anchor)), in_float_(in_float) {}
+  using function = std::function<double(std::span<const Real>)>;
 
-  const std::vector<double>& anchor() const { return anchor_; }
+  remembered_model(function model, std::span<const double> anchor)
+      : model_(std::move(model)), anchor_(anchor.size()) {
+    std::transform(anchor.begin(), anchor.end(), anchor_.begin(),
+                   [](double x) { return static_cast<Real>(x); });
+  }
+
+  const std::vector<Real>& anchor() const { return anchor_; }
   std::uint64_t runs() const { return outputs_.size(); }
 
-  double operator()(std::span<const double> row) {
-    std::vector<std::pair<std::size_t, double>> moved;
+  double operator()(std::span<const Real> row) {
+    std::vector<std::pair<std::size_t, Real>> moved;
     for (std::size_t j = 0; j < row.size(); ++j) {
-      if (as_seen(row[j]) != as_seen(anchor_[j])) moved.emplace_back(j, as_seen(row[j]));
+      if (row[j] != anchor_[j]) moved.emplace_back(j, row[j]);
     }
     const auto place = outputs_.lower_bound(moved);
     if (place != outputs_.end() && place->first == moved) return place->second;
@@ -48,12 +53,9 @@ class remembered_model {
   }
 
  private:
-  double as_seen(double x) const { return in_float_ ? static_cast<double>(static_cast<float>(x)) : x; }
-
-  std::function<double(std::span<const double>)> model_;
-  std::vector<double> anchor_;
-  bool in_float_;
-  std::map<std::vector<std::pair<std::size_t, double>>, double> outputs_;
+  function model_;
+  std::vector<Real> anchor_;
+  std::map<std::vector<std::pair<std::size_t, Real>>, double> outputs_;
 };
 
 /// The model along one input. Three runs a grid cell are enough, since an error here only makes the strata a

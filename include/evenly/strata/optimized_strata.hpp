@@ -51,14 +51,15 @@ struct strata_choice {
   std::uint64_t evaluations = 0;
 };
 
+template <std::floating_point Real>
 class strata_chooser {
  public:
-  strata_chooser(const spec& design, std::function<double(std::span<const double>)> model, bool in_float,
+  strata_chooser(const spec& design, typename remembered_model<Real>::function model,
                  const std::vector<marginal>& inputs, const strata_options& options)
       : design_(checked(name, design)),
         inputs_(inputs),
         options_(with_defaults(options)),
-        model_(std::move(model), options_.anchor, in_float) {}
+        model_(std::move(model), options_.anchor) {}
 
   strata_choice choose() {
     const approximation asked = options_.approximation;
@@ -66,9 +67,10 @@ class strata_chooser {
     if (asked == approximation::none || options_.strata == 1) return equal;
     strata_choice sum{{}, approximation::additive}, product{{}, approximation::multiplicative};
     for (std::size_t j = 0; j < inputs_.size(); ++j) {
-      std::vector<double> row = model_.anchor();
-      const model_slice slice([&](double u) { return row[j] = inputs_[j].quantile(u), model_(row); }, j,
-                              options_.grid);
+      std::vector<Real> row = model_.anchor();
+      const model_slice slice(
+          [&](double u) { return row[j] = static_cast<Real>(inputs_[j].quantile(u)), model_(row); }, j,
+          options_.grid);
       if (asked != approximation::multiplicative) sum.partitions.push_back(slice.additive(options_.strata));
       if (asked != approximation::additive)
         product.partitions.push_back(slice.multiplicative(options_.strata));
@@ -115,7 +117,8 @@ class strata_chooser {
 
   /// The choices come safest first. A later one must cut the variance to a third, which noise seldom does.
   strata_choice best_in_pilot(const std::vector<strata_choice>& choices) {
-    const latin_hypercube cube({options_.strata, design_.dimension, derive(design_.seed, stream::pilot)});
+    const latin_hypercube<Real> cube(
+        {options_.strata, design_.dimension, derive(design_.seed, stream::pilot)});
     const strata_choice* best = nullptr;
     double least_error = 0;
     for (const strata_choice& choice : choices) {
@@ -130,7 +133,7 @@ class strata_chooser {
   spec design_;
   const std::vector<marginal>& inputs_;
   strata_options options_;
-  remembered_model model_;
+  remembered_model<Real> model_;
 };
 
 }  // namespace detail
@@ -145,9 +148,11 @@ class optimized_strata {
   template <scalar_model_of<latin_hypercube<Real>> Model>
   optimized_strata(const spec& design, Model&& model, const std::vector<marginal>& marginals,
                    const strata_options& options = {})
-      : optimized_strata(design, detail::strata_chooser(design, on_doubles(model), std::same_as<Real, float>,
-                                                        marginals, options)
-                                     .choose()) {}
+      : optimized_strata(design,
+                         detail::strata_chooser<Real>(
+                             design, [&](std::span<const Real> x) { return static_cast<double>(model(x)); },
+                             marginals, options)
+                             .choose()) {}
 
   std::uint64_t size() const { return design_.size(); }
   std::size_t dimension() const { return design_.dimension(); }
@@ -171,15 +176,6 @@ class optimized_strata {
       : design_(latin_hypercube<Real>(design), choice.partitions),
         chosen_(choice.chosen),
         evaluations_(choice.evaluations) {}
-
-  template <class Model>
-  static auto on_doubles(Model& model) {
-    return [&model, row = std::vector<Real>()](std::span<const double> x) mutable {
-      row.resize(x.size());
-      std::transform(x.begin(), x.end(), row.begin(), [](double value) { return static_cast<Real>(value); });
-      return static_cast<double>(model(std::span<const Real>(row)));
-    };
-  }
 
   nonuniform<latin_hypercube<Real>> design_;
   approximation chosen_;
