@@ -8,11 +8,17 @@ target_link_libraries(test_main PUBLIC test_settings)
 # Optimising Catch2 costs more time than it saves.
 set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-O0>)
 
+# Parsing these would otherwise be a third of the build.
+add_library(test_headers OBJECT support/precompiled.cpp)
+target_link_libraries(test_headers PRIVATE test_settings)
+target_precompile_headers(test_headers PRIVATE support/statistics.hpp support/problems.hpp <evenly/evenly.hpp>)
+
 # One program for each folder of the library.
-foreach(folder core detail samplers inputs dependence estimate conditional strata)
+foreach(folder core detail samplers inputs dependence estimate conditional strata quality)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_executable(test_${folder} ${sources})
   target_link_libraries(test_${folder} PRIVATE test_main)
+  target_precompile_headers(test_${folder} REUSE_FROM test_headers)
   add_test(NAME ${folder} COMMAND test_${folder})
 endforeach()
 
@@ -27,16 +33,16 @@ target_compile_definitions(test_known_answers_without_vectors PRIVATE EVENLY_NO_
 
 # Sanitizers report MPI's own leaks and races. The protocol above MPI is tested on threads as well.
 if(TARGET evenly::mpi AND NOT EVENLY_SANITIZE)
-  target_link_libraries(test_settings INTERFACE evenly::mpi)
+  
   add_executable(test_mpi mpi/ranks.cpp)
-  target_link_libraries(test_mpi PRIVATE test_settings)
+  target_link_libraries(test_mpi PRIVATE test_settings evenly::mpi)
   foreach(ranks 1 2 3 5)
     add_test(NAME mpi/${ranks} COMMAND ${PROJECT_SOURCE_DIR}/scripts/mpiexec_here.sh ${ranks} $<TARGET_FILE:test_mpi>)
     set_tests_properties(mpi/${ranks} PROPERTIES TIMEOUT 120)
   endforeach()
 endif()
 
-include(snippets.cmake)
+
 
 file(GLOB_RECURSE headers CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/include/*.hpp)
 add_library(each_header_alone OBJECT EXCLUDE_FROM_ALL)
@@ -46,8 +52,9 @@ foreach(header ${headers})
   target_sources(each_header_alone PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/alone/${header}.cpp)
 endforeach()
 
-# These run the compiler, not the library, so sanitizers add nothing.
+# These test what compiles, so sanitizers add nothing.
 if(NOT EVENLY_SANITIZE AND UNIX)
+  include(snippets.cmake)
   add_test(NAME packaging COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/packaging/consume.sh ${CMAKE_CXX_COMPILER})
   add_test(NAME misuse COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/misuse/check.sh ${CMAKE_CXX_COMPILER})
 endif()

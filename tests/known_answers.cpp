@@ -12,6 +12,7 @@
 #include <evenly/samplers/lhs_hammersley.hpp>
 #include <evenly/samplers/lhs_sobol.hpp>
 #include <evenly/samplers/monte_carlo.hpp>
+#include <evenly/samplers/orthogonal_latin_hypercube.hpp>
 #include <evenly/samplers/product_stratified.hpp>
 #include <evenly/samplers/sobol.hpp>
 #include <evenly/samplers/stratified.hpp>
@@ -45,8 +46,10 @@ void check(const char* name, std::uint64_t expected, const Options&... options) 
   for (int path = 0; path <= static_cast<int>(detail::best_instruction_set()); ++path) {
     detail::active_instruction_set() = static_cast<detail::instruction_set>(path);
     std::uint64_t hash = 0;
-    for (const spec shape :
-         {spec{64, 3, 0}, spec{100, 2, 1}, spec{1296, 4, 42}, spec{16384, 14, UINT64_MAX}}) {
+    for (spec shape : {spec{64, 3, 0}, spec{100, 2, 1}, spec{1296, 4, 42}, spec{16384, 14, UINT64_MAX}}) {
+      // An orthogonal array needs a prime power.
+      if (std::same_as<Sampler<double>, orthogonal_latin_hypercube<>> && shape.points % 64 != 0)
+        shape.points = shape.points == 100 ? 81 : 1331 * 11;
       absorb(hash, Sampler<double>(shape, options...));
       absorb(hash, Sampler<float>(shape, options...));
     }
@@ -76,5 +79,6 @@ int main() {
   check<antithetic_pairs>("antithetic", 0xb9b3cee1fdf36cd4);
   check<halton>("halton, linear", 0xcd89b8e5ced7d703, halton_options{.scramble = scramble::linear});
   check<grown>("latin_hypercube, grown", 0x97cc2202fb53f9b8);
+  check<orthogonal_latin_hypercube>("orthogonal_latin_hypercube", 0x77ba5c4888c5c5b2);
   return failures == 0 ? 0 : 1;
 }

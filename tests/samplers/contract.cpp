@@ -34,3 +34,6 @@ TEST_CASE("contract: antithetic") {
 TEST_CASE("contract: stratified") {
   test::check_contract_at<stratified>({{1, 1100}, {7, 1}, {2197, 3}, {1024, 10}});
 }
+TEST_CASE("contract: orthogonal_latin_hypercube") {
+  test::check_contract_at<orthogonal_latin_hypercube>({{1, 9}, {4, 1}, {2401, 50}});
+}

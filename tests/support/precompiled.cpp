@@ -1,0 +1,1 @@
+// CMake needs a source to hang the precompiled headers on.
