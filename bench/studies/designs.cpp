@@ -29,6 +29,12 @@ test::any_sampler<> design(const std::string& name, const spec& shape) {
       {"product_stratified", maker<product_stratified<>>()},
       {"latin_hypercube", maker<latin_hypercube<>>()},
       {"stratified_latin_hypercube", maker<stratified_latin_hypercube<>>()},
+      {"orthogonal_latin_hypercube", maker<orthogonal_latin_hypercube<>>()},
+      {"space_filling",
+       [](const spec& size) {
+         return any::of(space_filling(latin_hypercube(size),
+                                      {.steps = 100 * size.points * size.dimension, .seed = size.seed}));
+       }},
       {"halton", maker<halton<>>()},
       {"hammersley", maker<hammersley<>>()},
       {"sobol", maker<sobol<>>()},

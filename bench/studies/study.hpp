@@ -2,9 +2,11 @@
 
 // What the studies share: flags, tables, CSV and progress.
 
+#include <cmath>
 #include <cstdint>
 #include <evenly/core/progress.hpp>
 #include <evenly/core/spec.hpp>
+#include <evenly/estimate/estimate.hpp>
 #include <string>
 #include <vector>
 
@@ -59,6 +61,13 @@ class steps {
 
 /// A sampler by its name in the library. "plain " before the name asks for its textbook form.
 test::any_sampler<> design(const std::string& name, const evenly::spec& shape);
+
+/// The standard deviation of one replicate's estimate.
+inline double spread(const evenly::estimate& result) {
+  return result.standard_error * std::sqrt(static_cast<double>(result.degrees_of_freedom + 1));
+}
+
+inline const double blank = std::nan("");
 
 /// Each study defines these two.
 extern const char* const description;
