@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(evenly VERSION 0.1.0 DESCRIPTION "Latin hypercube, stratified and quasi-random sampling" LANGUAGES CXX)
+project(evenly VERSION 1.0.0 DESCRIPTION "Latin hypercube, stratified and quasi-random sampling" LANGUAGES CXX)
 
 option(EVENLY_BUILD_TESTS "Build the tests (needs Catch2 2 or 3)" ${PROJECT_IS_TOP_LEVEL})
 option(EVENLY_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})

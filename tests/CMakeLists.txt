@@ -1,12 +1,17 @@
 find_package(Catch2 REQUIRED)
 
+# For sources where optimising costs more time than it saves.
+function(build_unoptimized)
+  set_source_files_properties(${ARGN} PROPERTIES SKIP_PRECOMPILE_HEADERS ON
+                              COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-O0>)
+endfunction()
+
 add_library(test_settings INTERFACE)
 target_link_libraries(test_settings INTERFACE evenly_development evenly::dependence Catch2::Catch2)
 target_include_directories(test_settings INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
 add_library(test_main STATIC support/main.cpp)
 target_link_libraries(test_main PUBLIC test_settings)
-# Optimising Catch2 costs more time than it saves.
-set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-O0>)
+build_unoptimized(support/main.cpp core/pairings.cpp)
 
 # Parsing these would otherwise be a third of the build.
 add_library(test_headers OBJECT support/precompiled.cpp)
@@ -33,7 +38,6 @@ target_compile_definitions(test_known_answers_without_vectors PRIVATE EVENLY_NO_
 
 # Sanitizers report MPI's own leaks and races. The protocol above MPI is tested on threads as well.
 if(TARGET evenly::mpi AND NOT EVENLY_SANITIZE)
-  
   add_executable(test_mpi mpi/ranks.cpp)
   target_link_libraries(test_mpi PRIVATE test_settings evenly::mpi)
   foreach(ranks 1 2 3 5)
@@ -42,7 +46,17 @@ if(TARGET evenly::mpi AND NOT EVENLY_SANITIZE)
   endforeach()
 endif()
 
+# Sanitizers reserve terabytes of address space, and other systems do not enforce the limit.
+if(NOT EVENLY_SANITIZE AND CMAKE_SYSTEM_NAME STREQUAL Linux)
+  add_executable(test_limits limits.cpp)
+  target_link_libraries(test_limits PRIVATE test_main)
+  target_precompile_headers(test_limits REUSE_FROM test_headers)
+  add_test(NAME limits COMMAND sh -c "ulimit -v 1000000 && exec '$<TARGET_FILE:test_limits>'")
+endif()
 
+# Built by ./run portability. They are named here for the linter.
+add_library(portability OBJECT EXCLUDE_FROM_ALL portability/two_units.cpp portability/whole_library.cpp)
+target_link_libraries(portability PRIVATE test_settings)
 
 file(GLOB_RECURSE headers CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/include/*.hpp)
 add_library(each_header_alone OBJECT EXCLUDE_FROM_ALL)

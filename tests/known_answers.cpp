@@ -65,7 +65,8 @@ void check(const char* name, std::uint64_t expected, const Options&... options) 
 int main() {
   check<monte_carlo>("monte_carlo", 0x2e7c317508440f9f);
   check<latin_hypercube>("latin_hypercube", 0xc8bc48b756f13fa5);
-  check<latin_hypercube>("latin_hypercube, midpoints", 0xa72d209b4abf14a2, latin_options{.midpoints = true});
+  check<latin_hypercube>("latin_hypercube, midpoints", 0xa72d209b4abf14a2,
+                         latin_hypercube_options{.midpoints = true});
   check<sobol>("sobol", 0x134b1d7b44132919);
   check<sobol>("sobol, linear", 0x7297a6fa8faa16ab, sobol_options{.scramble = scramble::linear});
   check<weyl>("weyl", 0x6e16e8ec38d3886e);

@@ -8,8 +8,11 @@
 #include <cstddef>
 #include <memory>
 #include <stdexcept>
+#include <string>
 #include <string_view>
 #include <vector>
+
+#include "evenly/detail/push_warnings.hpp"
 
 #include "evenly/detail/gathering_group.hpp"
 #include "evenly/estimate/options.hpp"
@@ -71,8 +74,13 @@ class mpi_group : public gathering_group {
 
   /// MPI returns errors only if the communicator's handler lets it; by default it aborts.
   static void check(int code) {
-    if (code != MPI_SUCCESS)
-      refuse<std::runtime_error>(name, "MPI returned error ", code, "; see MPI_Error_string");
+    if (code == MPI_SUCCESS) return;
+    std::string text(MPI_MAX_ERROR_STRING, ' ');
+    int length = 0;
+    MPI_Error_string(code, text.data(), &length);
+    text.resize(static_cast<std::size_t>(length));
+    refuse<std::runtime_error>(name, "MPI failed with \"", text,
+                               "\"; check that the communicator is alive on every rank");
   }
 
   static void check_running() {
@@ -81,6 +89,13 @@ class mpi_group : public gathering_group {
     check(MPI_Finalized(&ended));
     if (started == 0 || ended != 0)
       refuse<std::logic_error>(name, "MPI is not running; use the cluster between MPI_Init and MPI_Finalize");
+    int level = 0, is_main = 0;
+    check(MPI_Query_thread(&level));
+    check(MPI_Is_thread_main(&is_main));
+    if (is_main == 0 && level < MPI_THREAD_SERIALIZED)
+      refuse<std::logic_error>(name,
+                               "only the thread that started MPI may use it; call from there, or ask "
+                               "MPI_Init_thread for MPI_THREAD_SERIALIZED");
   }
 
   MPI_Comm communicator_;
@@ -95,3 +110,5 @@ inline cluster mpi_cluster(MPI_Comm communicator) {
 }
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

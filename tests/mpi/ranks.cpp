@@ -1,5 +1,6 @@
 #include <evenly/mpi.hpp>
 #include <iostream>
+#include <thread>
 
 #include "support/cluster_checks.hpp"
 
@@ -17,6 +18,15 @@ int main(int argc, char** argv) {
   MPI_Comm_size(MPI_COMM_WORLD, &ranks);
   failures += test::cluster_failures(evenly::mpi_cluster(MPI_COMM_WORLD), static_cast<std::size_t>(rank),
                                      static_cast<std::size_t>(ranks));
+  const auto from_other_thread = [&] {
+    try {
+      evenly::mpi_cluster(MPI_COMM_WORLD);
+      failures += "a cluster on another thread at MPI_THREAD_FUNNELED; ";
+    } catch (const std::logic_error&) {
+      // As it should be.
+    }
+  };
+  if (level == MPI_THREAD_FUNNELED) std::thread(from_other_thread).join();
   if (!failures.empty()) std::cerr << "Rank " << rank << " failed: " << failures << '\n';
   MPI_Finalize();
   return failures.empty() ? 0 : 1;

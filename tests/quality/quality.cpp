@@ -1,6 +1,6 @@
 #include <evenly/evenly.hpp>
 
-#include "support/contract.hpp"
+#include "support/statistics.hpp"
 
 using namespace evenly;
 

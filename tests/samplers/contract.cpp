@@ -8,7 +8,7 @@ using test::check_contract;
 TEST_CASE("contract: monte_carlo") { check_contract<monte_carlo>(); }
 TEST_CASE("contract: latin_hypercube") { check_contract<latin_hypercube>(); }
 TEST_CASE("contract: latin_hypercube, midpoints") {
-  check_contract<latin_hypercube>(latin_options{.midpoints = true});
+  check_contract<latin_hypercube>(latin_hypercube_options{.midpoints = true});
 }
 TEST_CASE("contract: sobol") { check_contract<sobol>(); }
 TEST_CASE("contract: sobol, linear") {

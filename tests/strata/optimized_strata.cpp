@@ -128,5 +128,5 @@ TEST_CASE("optimized_strata names the input at fault") {
                 "NaN", "input 1");
   CHECK_REFUSED(optimized_strata({10, 2}, sum, normals, {.grid = 9}), "grid = 9");
   CHECK_REFUSED(optimized_strata({10, 3}, sum, normals), "2 marginals");
-  CHECK_REFUSED(optimized_strata({10, 2}, sum, normals, {.anchor = {0}}), "anchor has 1");
+  CHECK_REFUSED(optimized_strata({10, 2}, sum, normals, {.anchor = {0}}), "1 anchor value for");
 }

@@ -9,7 +9,7 @@
 namespace test {
 
 /// Hides a sampler's type, so that code for all samplers is compiled once.
-template <class Real = double>
+template <class Real = double, bool IsWeighted = false>
 struct any_sampler {
   using value_type = Real;
 
@@ -24,8 +24,17 @@ struct any_sampler {
             evenly::extensible_sampler<S>,
             [s](std::uint64_t first, std::span<Real> out) { s.fill(first, out); },
             [s](std::uint64_t k) { return of(s.replicate(k)); },
-            grow};
+            grow,
+            weigher(s)};
   }
+  template <class S>
+  static std::function<void(std::uint64_t, std::span<double>)> weigher([[maybe_unused]] const S& s) {
+    if constexpr (IsWeighted)
+      return [s](std::uint64_t first, std::span<double> out) { s.weights(first, out); };
+    return nullptr;
+  }
+
+  void weights(std::uint64_t first, std::span<double> out) const requires IsWeighted { weigh(first, out); }
   std::uint64_t size() const { return points; }
   std::size_t dimension() const { return columns; }
 
@@ -34,6 +43,7 @@ struct any_sampler {
   bool can_grow;
   std::function<void(std::uint64_t, std::span<Real>)> fill;
   std::function<any_sampler(std::uint64_t)> replicate, resized;
+  std::function<void(std::uint64_t, std::span<double>)> weigh;
 };
 
 }  // namespace test

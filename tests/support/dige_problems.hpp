@@ -9,6 +9,8 @@
 #include <numeric>
 #include <span>
 
+#include "support/problems.hpp"
+
 namespace problems {
 
 struct dige_function {
@@ -18,7 +20,6 @@ struct dige_function {
 };
 
 inline dige_function dige(int number, std::size_t dimension) {
-  using row = std::span<const double>;
   const auto d = static_cast<double>(dimension);
   if (number == 1)
     return {"sum", [](row x) { return std::accumulate(x.begin(), x.end(), 0.0); }, d / 2, d / 12};

@@ -10,8 +10,10 @@
 #include <span>
 #include <vector>
 
-#include "evenly/conditional/count_law.hpp"
-#include "evenly/conditional/run_loop.hpp"
+#include "evenly/detail/push_warnings.hpp"
+
+#include "evenly/conditional/detail/count_law.hpp"
+#include "evenly/conditional/detail/run_loop.hpp"
 
 namespace evenly {
 
@@ -166,3 +168,5 @@ estimate estimate_system(const bernoulli_system& system, Model&& model, const ru
 }
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

@@ -9,7 +9,9 @@
 #include <span>
 #include <vector>
 
-#include "evenly/conditional/run_loop.hpp"
+#include "evenly/detail/push_warnings.hpp"
+
+#include "evenly/conditional/detail/run_loop.hpp"
 #include "evenly/detail/allocation.hpp"
 
 namespace evenly {
@@ -113,3 +115,5 @@ estimate estimate_strata(const known_strata& system, Model&& model, const run_op
 }
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

@@ -9,6 +9,8 @@
 #include <utility>
 #include <vector>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/detail/quadrature.hpp"
 #include "evenly/inputs/marginal.hpp"
 
@@ -88,3 +90,5 @@ inline double checked_greatest(std::string_view function, const mixing_variable&
 
 }  // namespace detail
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

@@ -6,8 +6,10 @@
 #include <span>
 #include <vector>
 
-#include "evenly/conditional/count_law.hpp"
-#include "evenly/conditional/run_loop.hpp"
+#include "evenly/detail/push_warnings.hpp"
+
+#include "evenly/conditional/detail/count_law.hpp"
+#include "evenly/conditional/detail/run_loop.hpp"
 
 namespace evenly {
 
@@ -38,6 +40,8 @@ estimate estimate_arrivals(const poisson_arrivals& system, Model&& model, const 
   const auto law = detail::count_law::poisson(name, system.rate * system.horizon, system.mixing);
   const std::size_t width = system.attributes.size();
 
+  // An arrival takes 3 numbers, and as many again while the list grows or is sorted.
+  detail::check_run_memory(name, options, law.greatest(), 6 + width, "use a shorter horizon");
   return detail::average_of_runs(
       name, options,
       [&, arrivals = std::vector<arrival>(), attributes = std::vector<std::vector<double>>(),
@@ -74,3 +78,5 @@ estimate estimate_arrivals(const poisson_arrivals& system, Model&& model, const 
 }
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

@@ -7,8 +7,10 @@
 #include <span>
 #include <vector>
 
-#include "evenly/conditional/count_law.hpp"
-#include "evenly/conditional/run_loop.hpp"
+#include "evenly/detail/push_warnings.hpp"
+
+#include "evenly/conditional/detail/count_law.hpp"
+#include "evenly/conditional/detail/run_loop.hpp"
 
 namespace evenly {
 
@@ -48,3 +50,5 @@ estimate estimate_counts(const poisson_counts& system, Model&& model, const run_
 }
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

@@ -6,7 +6,9 @@
 #include <span>
 #include <vector>
 
-#include "evenly/conditional/run_loop.hpp"
+#include "evenly/detail/push_warnings.hpp"
+
+#include "evenly/conditional/detail/run_loop.hpp"
 
 namespace evenly {
 
@@ -24,8 +26,10 @@ estimate estimate_subsets(const random_subsets& system, Model&& model, const run
   detail::check_count(name, "elements", system.elements, 1, std::size_t{1} << 28);
   detail::check_count(name, "size", system.size, 1, system.elements, ", the number of elements");
 
+  detail::check_run_memory(name, options, system.elements, 1, "use fewer elements");
   return detail::average_of_runs(
-      name, options, [&, order = std::vector<std::size_t>(system.elements)](detail::run_state& run) mutable {
+      name, options, [&, order = std::vector<std::size_t>()](detail::run_state& run) mutable {
+        order.resize(system.elements);
         std::iota(order.begin(), order.end(), std::size_t{0});
         run.random.shuffle(std::span(order));
         double sum = 0;
@@ -38,3 +42,5 @@ estimate estimate_subsets(const random_subsets& system, Model&& model, const run
 }
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

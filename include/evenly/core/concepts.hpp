@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <span>
 
+#include "evenly/detail/push_warnings.hpp"
+
 namespace evenly {
 
 /// An immutable description of a size() x dimension() table. `fill(first, out)` writes whole rows from row
@@ -49,3 +51,5 @@ concept scalar_model_of = sampler<S> && requires(Model& model, std::span<const t
 };
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

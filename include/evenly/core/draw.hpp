@@ -4,6 +4,8 @@
 #include <span>
 #include <utility>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/core/concepts.hpp"
 #include "evenly/core/matrix.hpp"
 #include "evenly/detail/checks.hpp"
@@ -30,3 +32,5 @@ matrix<typename S::value_type> draw(const S& design) {
 }
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

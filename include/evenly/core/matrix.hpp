@@ -9,6 +9,8 @@
 #include <string_view>
 #include <utility>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/detail/error.hpp"
 #include "evenly/detail/memory.hpp"
 
@@ -71,3 +73,5 @@ class matrix {
 };
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

@@ -4,6 +4,8 @@
 #include <cstddef>
 #include <span>
 
+#include "evenly/detail/push_warnings.hpp"
+
 namespace evenly {
 
 /// Whole rows of a row-major table that someone else owns. Indices are not checked.
@@ -27,3 +29,5 @@ class matrix_view {
 };
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

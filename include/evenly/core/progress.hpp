@@ -11,6 +11,8 @@
 #include <io.h>
 #endif
 
+#include "evenly/detail/push_warnings.hpp"
+
 namespace evenly {
 
 struct progress {
@@ -52,3 +54,5 @@ class progress_bar {
 };
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

@@ -6,6 +6,8 @@
 #include <span>
 #include <utility>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/core/concepts.hpp"
 #include "evenly/detail/checks.hpp"
 #include "evenly/detail/memory.hpp"
@@ -71,3 +73,5 @@ row_range<S> rows(S design) {
 }
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

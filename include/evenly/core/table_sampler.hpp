@@ -8,6 +8,8 @@
 #include <span>
 #include <utility>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/core/matrix.hpp"
 #include "evenly/detail/checks.hpp"
 
@@ -39,3 +41,5 @@ class table_sampler {
 };
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

@@ -10,6 +10,8 @@
 #include <string_view>
 #include <vector>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/core/concepts.hpp"
 #include "evenly/detail/checks.hpp"
 #include "evenly/detail/tile.hpp"
@@ -45,9 +47,7 @@ inline std::string csv_header(std::vector<std::string> names, std::size_t dimens
   if (names.empty()) {
     for (std::size_t j = 0; j < dimension; ++j) names.push_back(join("x", j));
   }
-  if (names.size() != dimension)
-    refuse(write_csv_name, names.size(), " names for a design of dimension ", dimension,
-           "; give one for each column, or none");
+  check_one_each(write_csv_name, names.size(), "names", dimension, ", or none");
   names.insert(names.begin(), {"replicate", "row", "weight"});
   std::string header;
   for (std::string& name : names) header += (name = csv_text(name)) + ",";
@@ -114,3 +114,5 @@ void write_csv(std::ostream& out, const S& design, const csv_options& options = 
 }
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

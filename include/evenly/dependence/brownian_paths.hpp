@@ -8,6 +8,8 @@
 #include <utility>
 #include <vector>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/dependence/gaussian.hpp"
 
 namespace evenly {
@@ -81,9 +83,7 @@ inline linear_map path_by_components(const char* function, std::span<const doubl
 
 inline linear_map path_map(const char* function, std::span<const double> times, std::size_t dimension,
                            path_construction construction) {
-  if (times.size() != dimension)
-    refuse(function, times.size(), " times for a design of dimension ", dimension,
-           "; give one for each column");
+  check_one_each(function, times.size(), "times", dimension);
   for (std::size_t j = 0; j < times.size(); ++j) {
     const double before = j > 0 ? times[j - 1] : 0;
     if (times[j] > before && std::isfinite(times[j])) continue;
@@ -103,7 +103,9 @@ joint_sampler<S, false> brownian_paths(S cube, const std::vector<double>& times,
                                        const brownian_options& options = {}) {
   static constexpr const char* name = "brownian_paths";
   auto map = detail::path_map(name, times, detail::checked_shape(name, cube).dimension, options.construction);
-  return {name, detail::standard_normals(std::move(cube)), std::move(map)};
+  return {detail::standard_normals(std::move(cube)), {name, std::move(map)}};
 }
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

@@ -16,6 +16,8 @@
 #include <stdexcept>
 #include <string_view>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/detail/error.hpp"
 
 namespace evenly {
@@ -95,3 +97,5 @@ inline Eigen::MatrixXd nearest_correlation(const Eigen::MatrixXd& wanted) {
 }
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

@@ -6,6 +6,8 @@
 #include <span>
 #include <utility>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/dependence/correlation.hpp"
 #include "evenly/dependence/joint_sampler.hpp"
 
@@ -51,7 +53,7 @@ joint_sampler<S, false> multivariate_normal(S cube, const Eigen::VectorXd& mean,
                                             const Eigen::MatrixXd& covariance) {
   static constexpr const char* name = "multivariate_normal";
   auto map = detail::normal_map(name, mean, covariance, static_cast<std::size_t>(cube.dimension()));
-  return {name, detail::standard_normals(std::move(cube)), std::move(map)};
+  return {detail::standard_normals(std::move(cube)), {name, std::move(map)}};
 }
 
 /// A unit-cube design whose columns depend on one another as normal variables with these correlations do.
@@ -60,11 +62,13 @@ joint_sampler<S, true> with_gaussian_copula(S cube, const Eigen::MatrixXd& corre
   static constexpr const char* name = "with_gaussian_copula";
   auto correlate = detail::product_map(
       detail::correlation_factor(name, correlation, static_cast<std::size_t>(cube.dimension())));
-  return {name, detail::standard_normals(std::move(cube)),
-          [map = std::move(correlate)](std::span<double> rows) {
-            map(rows);
-            for (double& x : rows) x = std::erfc(-x / std::numbers::sqrt2) / 2;
-          }};
+  return {detail::standard_normals(std::move(cube)),
+          {name, [map = std::move(correlate)](std::span<double> rows) {
+             map(rows);
+             for (double& x : rows) x = std::erfc(-x / std::numbers::sqrt2) / 2;
+           }}};
 }
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

@@ -11,10 +11,22 @@
 #include <utility>
 #include <vector>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/detail/linear_map.hpp"
 #include "evenly/inputs/with_marginals.hpp"
 
 namespace evenly {
+
+namespace detail {
+
+/// Works in place on whole rows. `function` names it in errors.
+struct row_mixer {
+  const char* function;
+  std::function<void(std::span<double>)> apply;
+};
+
+}  // namespace detail
 
 /// Independent inputs mixed within each row, a tile at a time. The copulas, `multivariate_normal` and
 /// `brownian_paths` make it.
@@ -23,32 +35,31 @@ class joint_sampler {
  public:
   using value_type = typename S::value_type;
   static constexpr bool is_unit_cube = IsUnitCube;
-  using mixer = std::function<void(std::span<double>)>;
 
-  joint_sampler(const char* function, marginal_sampler<S> independent, mixer mix)
-      : function_(function), independent_(std::move(independent)), mix_(detail::share(std::move(mix))) {}
+  joint_sampler(marginal_sampler<S> independent, detail::row_mixer mixer)
+      : joint_sampler(std::move(independent), detail::share(std::move(mixer))) {}
 
   std::uint64_t size() const { return independent_.size(); }
   std::size_t dimension() const { return independent_.dimension(); }
 
   joint_sampler replicate(std::uint64_t k) const requires replicable_sampler<S> {
-    return {*this, independent_.replicate(k)};
+    return {independent_.replicate(k), mixer_};
   }
   joint_sampler resized(std::uint64_t points) const requires extensible_sampler<S> {
-    return {*this, independent_.resized(points)};
+    return {independent_.resized(points), mixer_};
   }
   void weights(std::uint64_t first, std::span<double> out) const requires weighted_sampler<S> {
     independent_.weights(first, out);
   }
 
   void fill(std::uint64_t first, std::span<value_type> out) const {
-    detail::check_fill(function_, {size(), dimension()}, first, out.size());
+    detail::check_fill(mixer_->function, {size(), dimension()}, first, out.size());
     detail::for_tiles(first, out, dimension(), [&](std::uint64_t row, std::span<value_type> tile) {
       independent_.fill(row, tile);
       detail::in_doubles(tile, [&](std::span<double> values) {
-        (*mix_)(values);
+        mixer_->apply(values);
         if (!detail::all_magnitudes_within(values, detail::largest_value<value_type>)) {
-          detail::refuse<std::overflow_error>(function_, "a value near row ", row,
+          detail::refuse<std::overflow_error>(mixer_->function, "a value near row ", row,
                                               " does not fit the sampler's type; scale the inputs down");
         }
         if constexpr (IsUnitCube) {
@@ -61,12 +72,11 @@ class joint_sampler {
   }
 
  private:
-  joint_sampler(const joint_sampler& other, marginal_sampler<S> independent)
-      : function_(other.function_), independent_(std::move(independent)), mix_(other.mix_) {}
+  joint_sampler(marginal_sampler<S> independent, std::shared_ptr<const detail::row_mixer> mixer)
+      : independent_(std::move(independent)), mixer_(std::move(mixer)) {}
 
-  const char* function_;
   marginal_sampler<S> independent_;
-  std::shared_ptr<const mixer> mix_;
+  std::shared_ptr<const detail::row_mixer> mixer_;
 };
 
 namespace detail {
@@ -80,3 +90,5 @@ marginal_sampler<S> standard_normals(S cube) {
 
 }  // namespace detail
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

@@ -10,10 +10,12 @@
 #include <utility>
 #include <vector>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/core/concepts.hpp"
 #include "evenly/core/draw.hpp"
 #include "evenly/core/table_sampler.hpp"
-#include "evenly/dependence/rank_pairing.hpp"
+#include "evenly/dependence/detail/rank_pairing.hpp"
 
 namespace evenly {
 
@@ -37,13 +39,17 @@ requires(!weighted_sampler<S>) class reordered_sampler {
     return k == 0 ? *this : reordered_sampler(source_.replicate(k), target_);
   }
 
-  void fill(std::uint64_t first, std::span<value_type> out) const { table_.fill(first, out); }
+  void fill(std::uint64_t first, std::span<value_type> out) const {
+    detail::check_fill(target_->function, {size(), dimension()}, first, out.size());
+    table_.fill(first, out);
+  }
 
  private:
   matrix<value_type> reordered(matrix<value_type> table) {
     const auto rows = static_cast<Eigen::Index>(table.rows()), cols = static_cast<Eigen::Index>(table.cols());
     using row_major = Eigen::Matrix<value_type, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
-    Eigen::MatrixXd columns = Eigen::Map<const row_major>(table.data(), rows, cols).template cast<double>();
+    detail::column_major columns =
+        Eigen::Map<const row_major>(table.data(), rows, cols).template cast<double>();
     if (!columns.allFinite())
       detail::refuse<std::domain_error>(target_->function,
                                         "the design holds NaN or infinity; make it finite");
@@ -99,3 +105,5 @@ requires(!weighted_sampler<S>) reordered_sampler<S> decorrelated(S source) {
 }
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

@@ -8,6 +8,8 @@
 #include <utility>
 #include <vector>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/dependence/gaussian.hpp"
 
 namespace evenly {
@@ -44,20 +46,22 @@ joint_sampler<S, true> with_student_copula(S cube, const Eigen::MatrixXd& correl
   conditionals.reserve(d);
   for (std::size_t j = 0; j < d; ++j) conditionals.emplace_back(student(degrees + static_cast<double>(j)));
 
-  return {name, with_marginals(std::move(cube), std::move(conditionals)),
-          [=, map = std::move(correlate)](std::span<double> rows) {
-            for (std::size_t top = 0; top < rows.size(); top += d) {
-              double squares = degrees;
-              for (std::size_t j = 0; j < d; ++j) {
-                double& x = rows[top + j];
-                x *= std::sqrt(squares / (degrees + static_cast<double>(j)));
-                squares += x * x;
-              }
-            }
-            map(rows);
-            const student t(degrees);
-            for (double& x : rows) x = cdf(t, x);
-          }};
+  return {with_marginals(std::move(cube), std::move(conditionals)),
+          {name, [=, map = std::move(correlate)](std::span<double> rows) {
+             for (std::size_t top = 0; top < rows.size(); top += d) {
+               double squares = degrees;
+               for (std::size_t j = 0; j < d; ++j) {
+                 double& x = rows[top + j];
+                 x *= std::sqrt(squares / (degrees + static_cast<double>(j)));
+                 squares += x * x;
+               }
+             }
+             map(rows);
+             const student t(degrees);
+             for (double& x : rows) x = cdf(t, x);
+           }}};
 }
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

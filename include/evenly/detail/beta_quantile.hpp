@@ -6,11 +6,12 @@
 
 namespace evenly::detail {
 
-/// For shapes of 1 or more, where the density is log-concave.
+/// For shapes of 1 or more, where the density is log-concave, that sum to at most 170. `std::lgamma` would go
+/// further, but writes to a global variable.
 class beta_quantile {
  public:
   beta_quantile(double a, double b)
-      : a_(a), b_(b), log_beta_(std::lgamma(a) + std::lgamma(b) - std::lgamma(a + b)) {}
+      : a_(a), b_(b), log_beta_(std::log(std::tgamma(a) * std::tgamma(b) / std::tgamma(a + b))) {}
 
   double operator()(double u) const {
     return u <= 0.5 ? lower_half(a_, b_, u) : 1 - lower_half(b_, a_, 1 - u);

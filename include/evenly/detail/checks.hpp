@@ -74,6 +74,20 @@ inline void check_probability(std::string_view function, std::string_view name, 
     refuse<std::domain_error>(function, name, " = ", p, " is not a probability; use 0 to 1");
 }
 
+inline void check_open_probability(std::string_view function, std::string_view name, double p) {
+  if (!(p > 0 && p < 1))
+    refuse<std::domain_error>(function, name, " = ", p, " is not between 0 and 1; use 0.95 for 95%");
+}
+
+/// `things` is a plural, and `alternative` goes on from "give one for each column".
+inline void check_one_each(std::string_view function, std::size_t count, std::string_view things,
+                           std::size_t dimension, std::string_view alternative = "") {
+  if (count == dimension) return;
+  if (count == 1) things.remove_suffix(1);
+  refuse(function, count, " ", things, " for a design of dimension ", dimension, "; give one for each column",
+         alternative);
+}
+
 inline void check_not_negative(std::string_view function, std::string_view name, double x) {
   if (!(x >= 0 && x <= DBL_MAX))
     refuse<std::domain_error>(function, name, " = ", x, " is out of range; use a finite number, 0 or more");

@@ -23,8 +23,7 @@ class halton_columns {
   halton_columns(std::string_view function, const spec& design, std::size_t count,
                  const halton_options& options)
       : options_(options), dimension_(design.dimension) {
-    const std::vector<std::uint64_t> bases = first_primes(count);
-    check(function, design.points, bases);
+    const std::vector<std::uint64_t> bases = checked_bases(function, design, count, options);
     const std::uint64_t key = derive(design.seed, stream::halton_scramble);
     columns_.reserve(count);
     for (const std::uint64_t base : bases) {
@@ -67,24 +66,27 @@ class halton_columns {
                  });
   }
 
- private:
-  void check(std::string_view function, std::uint64_t points, const std::vector<std::uint64_t>& bases) const {
+  static std::vector<std::uint64_t> checked_bases(std::string_view function, const spec& design,
+                                                  std::size_t count, const halton_options& options) {
+    const std::uint64_t points = design.points;
+    std::vector<std::uint64_t> bases = first_primes(count);
     // Digits are worked out in doubles, and an index times its base must fit.
     const std::uint64_t length = (std::uint64_t{1} << 51) / (bases.empty() ? 2 : bases.back()) - 1;
     check_count(function, "points", points, 1, length, " at this dimension");
-    check_count(function, "skip", options_.skip, 0, length - points, " at this size");
-    check_count(function, "leap", options_.leap, 1, length / (points + options_.skip), " at this size");
+    check_count(function, "skip", options.skip, 0, length - points, " at this size");
+    check_count(function, "leap", options.leap, 1, length / (points + options.skip), " at this size");
     const auto factor = [&](std::uint64_t leap) {
       return std::find_if(bases.begin(), bases.end(), [=](std::uint64_t base) { return leap % base == 0; });
     };
-    if (factor(options_.leap) == bases.end()) return;
-    std::uint64_t below = options_.leap, above = options_.leap;
+    if (factor(options.leap) == bases.end()) return bases;
+    std::uint64_t below = options.leap, above = options.leap;
     while (factor(below) != bases.end()) --below;
     while (factor(above) != bases.end()) ++above;
-    refuse(function, "leap = ", options_.leap, " is a multiple of base ", *factor(options_.leap),
+    refuse(function, "leap = ", options.leap, " is a multiple of base ", *factor(options.leap),
            ", whose column would miss most of its range; use ", below, " or ", above);
   }
 
+ private:
   halton_options options_;
   std::size_t dimension_;
   std::vector<radical_inverse> columns_;

@@ -92,11 +92,17 @@ EVENLY_ALWAYS_INLINE inline void write_packs(T* out, std::size_t count, Next&& n
   if (whole < count) std::memcpy(out + whole, remainder.data(), (count - whole) * sizeof(T));
 }
 
+/// How many values lie before the next start of a cache line.
+template <class T>
+std::size_t values_before_line(const T* start) {
+  return (0 - std::bit_cast<std::uintptr_t>(start)) % 64 / sizeof(T);
+}
+
 /// How many of `count` values to write next, so that a long run starts on a cache line. Stores that straddle
 /// two lines take twice as long.
 template <class T>
 std::size_t aligning_count(const T* out, std::size_t count) {
-  const std::size_t head = (0 - std::bit_cast<std::uintptr_t>(out)) % 64 / sizeof(T);
+  const std::size_t head = values_before_line(out);
   return head == 0 || count < 256 ? count : head;
 }
 

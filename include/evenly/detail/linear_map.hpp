@@ -30,8 +30,7 @@ class linear_map {
 
   void operator()(std::span<double> rows) const {
     std::vector<double> storage(slot(2 * dimension_) + 8);
-    double* const slots =
-        storage.data() + (0 - std::bit_cast<std::uintptr_t>(storage.data())) % 64 / sizeof(double);
+    double* const slots = storage.data() + values_before_line(storage.data());
     dispatch([=, d = dimension_, sums = std::span(sums_), terms = terms_.data()]<word_pack Words>()
                  EVENLY_ALWAYS_INLINE {
                    using reals = typename Words::reals;

@@ -67,8 +67,8 @@ inline void ask_for_large_pages([[maybe_unused]] void* start, [[maybe_unused]] s
 
 [[noreturn]] inline void refuse_table(std::string_view function, std::uint64_t rows, std::uint64_t columns,
                                       std::size_t bytes, std::string_view way_out) {
-  refuse<std::length_error>(function, "a table of ", rows, " x ", columns, " values of ", bytes,
-                            " bytes does not fit in memory; ", way_out);
+  refuse<std::length_error>(function, "the work needs ", rows, " x ", columns, " values of ", bytes,
+                            " bytes, which does not fit in memory; ", way_out);
 }
 
 /// A system that overcommits grants a hopeless request and kills the process later, so sizes are checked

@@ -45,14 +45,20 @@ class run_costs {
 
 class partition_solver {
  public:
+  static constexpr const char* way_out = "use fewer strata or a coarser grid";
+
   /// With `take_roots` the cost of a stratum is p sigma, and otherwise p^2 sigma^2.
   partition_solver(std::span<const moments> cells, bool take_roots)
       : costs_(cells), cells_(cells.size()), take_roots_(take_roots) {}
 
+  /// For refusing before the cells have been integrated.
+  static void check_memory(std::string_view function, std::size_t strata, std::size_t cells) {
+    check_table(function, strata + words_a_cell, cells + 1, sizeof(std::uint32_t), way_out);
+  }
+
   /// The cell numbers at which strata start, and then the number of cells.
   std::vector<std::size_t> solve(std::string_view function, std::size_t strata) {
-    auto starts =
-        allocate_table<std::uint32_t>(function, strata, cells_ + 1, "use fewer strata or a coarser grid");
+    auto starts = allocate_table<std::uint32_t>(function, strata, cells_ + 1, way_out);
     best_.assign(cells_ + 1, 0);
     before_ = best_;
     for (std::size_t end = 1; end <= cells_; ++end) best_[end] = cost(0, end);
@@ -69,6 +75,9 @@ class partition_solver {
   }
 
  private:
+  /// For its edge, its moments and its running sums.
+  static constexpr std::size_t words_a_cell = 24;
+
   double cost(std::size_t begin, std::size_t end) const {
     return take_roots_ ? std::sqrt((std::max)(costs_(begin, end), 0.0)) : costs_(begin, end);
   }

@@ -31,6 +31,8 @@ struct slices_in_order {
   }
 };
 
+inline constexpr std::size_t strip_columns = 16;
+
 template <std::unsigned_integral Index>
 class slice_table {
  public:
@@ -44,7 +46,7 @@ class slice_table {
   /// cache lines. `is_set` says whether the table has values to hand over.
   template <std::invocable<std::size_t, std::span<Index>> Edit>
   void edit_columns(std::size_t dimension, bool is_set, Edit&& edit) {
-    const std::size_t rows = slices_.size() / dimension, strip = (std::min)(dimension, std::size_t{16});
+    const std::size_t rows = slices_.size() / dimension, strip = (std::min)(dimension, strip_columns);
     const std::size_t stride = rows | 16;  // A power of two would put all columns in one set of the cache.
     buffer<Index> columns(strip * stride);
     for (std::size_t left = 0; left < dimension; left += strip) {
@@ -89,11 +91,16 @@ void check_slices(std::string_view function, std::string_view name, std::uint64_
                                         : ", the most slices that double tells apart");
 }
 
-/// For designs that store a 32-bit slice number for every value.
+/// For designs that store a 32-bit slice number for every value. Building one takes a strip of columns and
+/// four more numbers a row.
 template <std::floating_point Real>
-const spec& checked_stored(std::string_view function, const spec& design) {
+const spec& checked_stored(std::string_view function, const spec& design,
+                           std::string_view way_out = "use fewer points") {
   check_slices<Real>(function, "points", design.points);
-  return checked(function, design, UINT32_MAX);
+  checked(function, design, UINT32_MAX);
+  check_table(function, design.points, design.dimension + (std::min)(design.dimension, strip_columns) + 4,
+              sizeof(std::uint32_t), way_out);
+  return design;
 }
 
 using stored_slices = slice_table<std::uint32_t>;

@@ -8,7 +8,9 @@
 #include <sstream>
 #include <stdexcept>
 
-#include "evenly/detail/error.hpp"
+#include "evenly/detail/push_warnings.hpp"
+
+#include "evenly/detail/checks.hpp"
 #include "evenly/detail/student.hpp"
 
 namespace evenly {
@@ -35,9 +37,7 @@ struct estimate {
   bool has_error_bar() const { return degrees_of_freedom > 0; }
 
   double half_width(double level = 0.95) const {
-    if (!(level > 0 && level < 1)) {
-      detail::refuse("estimate::interval", "level ", level, " is not between 0 and 1; use 0.95 for 95%");
-    }
+    detail::check_open_probability("estimate::interval", "level", level);
     if (!has_error_bar()) {
       detail::refuse<std::logic_error>(
           "estimate::interval",
@@ -83,3 +83,5 @@ inline std::ostream& operator<<(std::ostream& out, const estimate& result) {
 }
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

@@ -5,8 +5,10 @@
 #include <string_view>
 #include <vector>
 
-#include "evenly/estimate/error_bars.hpp"
-#include "evenly/estimate/model_loop.hpp"
+#include "evenly/detail/push_warnings.hpp"
+
+#include "evenly/estimate/detail/error_bars.hpp"
+#include "evenly/estimate/detail/model_loop.hpp"
 
 namespace evenly {
 
@@ -31,3 +33,5 @@ auto estimate_mean(const S& design, Model&& model, const estimate_options& optio
 }
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

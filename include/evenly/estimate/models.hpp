@@ -10,6 +10,8 @@
 #include <utility>
 #include <vector>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/core/concepts.hpp"
 #include "evenly/core/matrix.hpp"
 #include "evenly/core/matrix_view.hpp"
@@ -101,3 +103,5 @@ auto one_for_each_output(std::vector<Result> results) {
 
 }  // namespace detail
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

@@ -11,8 +11,10 @@
 #include <utility>
 #include <vector>
 
-#include "evenly/estimate/error_bars.hpp"
-#include "evenly/estimate/model_loop.hpp"
+#include "evenly/detail/push_warnings.hpp"
+
+#include "evenly/estimate/detail/error_bars.hpp"
+#include "evenly/estimate/detail/model_loop.hpp"
 #include "evenly/inputs/with_marginals.hpp"
 #include "evenly/samplers/sobol.hpp"
 
@@ -63,9 +65,7 @@ requires(!weighted_sampler<S>) class sensitivity_design {
   }
 
   static spec twice_as_wide(const spec& design, std::size_t inputs) {
-    if (detail::checked(name, design).dimension != inputs)
-      detail::refuse(name, inputs, " marginals for dimension ", design.dimension,
-                     "; give one for each input");
+    detail::check_one_each(name, inputs, "marginals", detail::checked(name, design).dimension);
     return {design.points, 2 * design.dimension, design.seed};
   }
 
@@ -170,3 +170,5 @@ auto estimate_sensitivity(const sensitivity_design<S>& design, Model&& model,
 }
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

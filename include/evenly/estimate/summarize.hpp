@@ -7,7 +7,9 @@
 #include <utility>
 #include <vector>
 
-#include "evenly/estimate/model_loop.hpp"
+#include "evenly/detail/push_warnings.hpp"
+
+#include "evenly/estimate/detail/model_loop.hpp"
 #include "evenly/estimate/summary.hpp"
 
 namespace evenly {
@@ -66,3 +68,5 @@ auto summarize(const S& design, Model&& model, const estimate_options& options =
 }
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

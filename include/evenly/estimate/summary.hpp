@@ -12,8 +12,10 @@
 #include <utility>
 #include <vector>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/detail/checks.hpp"
-#include "evenly/estimate/error_bars.hpp"
+#include "evenly/estimate/detail/error_bars.hpp"
 
 namespace evenly {
 namespace detail {
@@ -71,9 +73,7 @@ class summary {
   /// carried through the quantile function (Woodruff 1952), and is infinite if the runs do not reach far
   /// enough.
   estimate quantile(double p) const {
-    if (!(p > 0 && p < 1))
-      detail::refuse<std::domain_error>(name, "p = ", p,
-                                        " is not between 0 and 1; use 0.95 for the 95th percentile");
+    detail::check_open_probability(name, "p", p);
     if (replicates().empty()) return detail::no_estimate(spent_);
     const double q = pooled_quantile(p);
     estimate result = ratio([=](double y) { return y <= q ? 1.0 : 0.0; });
@@ -196,3 +196,5 @@ class summary {
 };
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

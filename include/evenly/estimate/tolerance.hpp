@@ -12,6 +12,8 @@
 #include <utility>
 #include <vector>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/estimate/summarize.hpp"
 
 namespace evenly {
@@ -46,8 +48,7 @@ inline void check_tolerance(std::string_view function, const tolerance& goal, co
   check_not_negative(function, "relative", goal.relative);
   if (goal.absolute == 0 && goal.relative == 0)
     refuse(function, "the tolerance is 0; set .absolute or .relative");
-  if (!(goal.level > 0 && goal.level < 1))
-    refuse(function, "level ", goal.level, " is not between 0 and 1; use 0.95 for 95%");
+  check_open_probability(function, "level", goal.level);
   check_count(function, "replicates", first.replicates, 2, max_count, ", as a tolerance needs an error bar");
   check_count(function, "max_evaluations", goal.max_evaluations, first.size(), max_count,
               ", or start with fewer points or replicates");
@@ -155,11 +156,17 @@ tolerance_result<summary> summarize_to_tolerance(const S& design, Model&& model,
   static constexpr std::string_view name = "summarize_to_tolerance";
   std::vector<std::vector<detail::replicate_outputs>> kept;
   summary latest({}, {});
+  // Stopping where memory ends keeps the runs so far. Each is held twice, and once more in sorted order.
+  constexpr std::size_t run_bytes = 64;
+  const std::uint64_t first_runs = detail::whole_range(name, design, options.replicates).size();
+  detail::check_table(name, first_runs, 1, run_bytes);
+  tolerance affordable = goal;
+  affordable.max_evaluations = (std::min)(goal.max_evaluations, detail::machine_memory_bytes() / run_bytes);
   const auto run = [&](const S& current, const detail::work_range& range, const estimate_options& stage) {
     latest = summary({}, {});
     return detail::keep_outputs(name, current, model, range, stage, kept);
   };
-  const bool met = detail::run_to_tolerance(name, design, goal, options, run,
+  const bool met = detail::run_to_tolerance(name, design, affordable, options, run,
                                             [&](const detail::effort& spent) -> estimate {
                                               latest = summary(kept.front(), spent);
                                               return std::invoke(statistic, std::as_const(latest));
@@ -168,3 +175,5 @@ tolerance_result<summary> summarize_to_tolerance(const S& design, Model&& model,
 }
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

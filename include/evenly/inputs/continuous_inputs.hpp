@@ -6,6 +6,8 @@
 #include <span>
 #include <stdexcept>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/detail/beta_quantile.hpp"
 #include "evenly/inputs/marginal.hpp"
 
@@ -74,3 +76,5 @@ inline marginal lognormal_from_percentiles(const percentile& first, const percen
 }
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

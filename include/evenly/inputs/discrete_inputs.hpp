@@ -11,6 +11,8 @@
 #include <utility>
 #include <vector>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/inputs/marginal.hpp"
 
 namespace evenly {
@@ -82,3 +84,5 @@ inline marginal whole_numbers(std::int64_t lower, std::int64_t upper) {
 }
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

@@ -2,6 +2,8 @@
 
 #include <concepts>
 
+#include "evenly/detail/push_warnings.hpp"
+
 namespace evenly {
 
 namespace detail {
@@ -24,3 +26,5 @@ concept distribution = (detail::has_member_quantile<D> ||
                         detail::has_free_quantile<D>)&&std::copy_constructible<D>;
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

@@ -8,11 +8,13 @@
 #include <utility>
 #include <vector>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/core/concepts.hpp"
 #include "evenly/detail/checks.hpp"
 #include "evenly/detail/quadrature.hpp"
+#include "evenly/inputs/detail/erased_kernel.hpp"
 #include "evenly/inputs/distribution.hpp"
-#include "evenly/inputs/erased_kernel.hpp"
 
 namespace evenly {
 
@@ -83,3 +85,5 @@ inline marginal untabulated(const marginal& input) {
 }
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

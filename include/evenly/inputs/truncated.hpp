@@ -7,6 +7,8 @@
 #include <span>
 #include <stdexcept>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/detail/bisect.hpp"
 #include "evenly/inputs/marginal.hpp"
 
@@ -99,3 +101,5 @@ marginal truncated(const D& d, double lower, double upper) {
 }
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

@@ -14,6 +14,8 @@
 #include <utility>
 #include <vector>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/core/concepts.hpp"
 #include "evenly/detail/checks.hpp"
 #include "evenly/detail/memory.hpp"
@@ -51,6 +53,7 @@ class marginal_sampler {
 
   /// Takes one marginal for all columns, or one for each.
   marginal_sampler(S cube, std::vector<marginal> marginals) : marginal_sampler(std::move(cube), nullptr) {
+    if (marginals.size() != 1) detail::check_one_each(name, marginals.size(), "marginals", dimension());
     marginal::tabulate_where_it_pays(
         marginals,
         static_cast<double>(size()) * static_cast<double>(marginals.size() == 1 ? dimension() : 1));
@@ -147,10 +150,9 @@ class marginal_sampler {
 /// One marginal for each column, from a list made at run time.
 template <unit_cube_sampler S>
 marginal_sampler<S> with_marginals(S cube, std::vector<marginal> marginals) {
-  if (marginals.size() != static_cast<std::size_t>(cube.dimension())) {
-    detail::refuse("with_marginals", marginals.size(), " marginals for a design of dimension ",
-                   cube.dimension(), "; give one for each column, or a single distribution for them all");
-  }
+  detail::check_one_each("with_marginals", marginals.size(), "marginals",
+                         static_cast<std::size_t>(cube.dimension()),
+                         ", or a single distribution for them all");
   return {std::move(cube), std::move(marginals)};
 }
 
@@ -166,3 +168,5 @@ marginal_sampler<S> with_marginals(S cube, const First& first, const Rest&... re
 }
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

@@ -13,8 +13,10 @@
 #include <utility>
 #include <vector>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/detail/sums.hpp"
-#include "evenly/quality/point_pairs.hpp"
+#include "evenly/quality/detail/point_pairs.hpp"
 
 namespace evenly {
 namespace detail {
@@ -133,3 +135,5 @@ double l2_star_discrepancy(const matrix<Real>& points) {
 }
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

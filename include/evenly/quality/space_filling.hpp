@@ -10,11 +10,13 @@
 #include <utility>
 #include <vector>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/core/concepts.hpp"
 #include "evenly/core/draw.hpp"
 #include "evenly/core/progress.hpp"
 #include "evenly/core/table_sampler.hpp"
-#include "evenly/quality/swap_costs.hpp"
+#include "evenly/quality/detail/swap_costs.hpp"
 
 namespace evenly {
 
@@ -110,7 +112,10 @@ requires(!weighted_sampler<S>) class space_filling {
 
   std::uint64_t size() const { return table_.size(); }
   std::size_t dimension() const { return table_.dimension(); }
-  void fill(std::uint64_t first, std::span<value_type> out) const { table_.fill(first, out); }
+  void fill(std::uint64_t first, std::span<value_type> out) const {
+    detail::check_fill(name, {size(), dimension()}, first, out.size());
+    table_.fill(first, out);
+  }
 
   space_filling replicate(std::uint64_t k) const requires replicable_sampler<S> {
     return k == 0 ? *this
@@ -145,3 +150,5 @@ requires(!weighted_sampler<S>) class space_filling {
 };
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

@@ -7,7 +7,9 @@
 #include <span>
 #include <stdexcept>
 
-#include "evenly/quality/point_pairs.hpp"
+#include "evenly/detail/push_warnings.hpp"
+
+#include "evenly/quality/detail/point_pairs.hpp"
 
 namespace evenly {
 namespace detail {
@@ -73,3 +75,5 @@ double largest_correlation(const matrix<Real>& points) {
 }
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

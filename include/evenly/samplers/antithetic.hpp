@@ -8,6 +8,8 @@
 #include <span>
 #include <utility>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/core/concepts.hpp"
 #include "evenly/detail/memory.hpp"
 #include "evenly/detail/vector_math.hpp"
@@ -111,3 +113,5 @@ template <unit_cube_sampler S>
 antithetic(S) -> antithetic<typename S::value_type, S>;
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

@@ -6,6 +6,8 @@
 #include <memory>
 #include <span>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/core/halton_options.hpp"
 #include "evenly/core/spec.hpp"
 #include "evenly/detail/halton_columns.hpp"
@@ -47,3 +49,5 @@ class halton {
 };
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

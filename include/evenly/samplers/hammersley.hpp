@@ -7,6 +7,8 @@
 #include <memory>
 #include <span>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/core/halton_options.hpp"
 #include "evenly/core/spec.hpp"
 #include "evenly/detail/halton_columns.hpp"
@@ -65,3 +67,5 @@ class hammersley {
 };
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

@@ -7,6 +7,8 @@
 #include <span>
 #include <vector>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/core/rows.hpp"
 #include "evenly/core/spec.hpp"
 #include "evenly/detail/checks.hpp"
@@ -15,7 +17,7 @@
 
 namespace evenly {
 
-struct latin_options {
+struct latin_hypercube_options {
   /// Puts each point at the centre of its slice. Estimates then have a small bias that no error bar shows.
   bool midpoints = false;
 };
@@ -26,7 +28,7 @@ class latin_hypercube {
  public:
   using value_type = Real;
 
-  explicit latin_hypercube(const spec& design, latin_options options = {})
+  explicit latin_hypercube(const spec& design, latin_hypercube_options options = {})
       : spec_(checked(design)),
         options_(options),
         slices_(std::make_shared<const detail::random_permutations>(
@@ -119,9 +121,11 @@ class latin_hypercube {
   }
 
   spec spec_;
-  latin_options options_;
+  latin_hypercube_options options_;
   std::shared_ptr<const detail::random_permutations> slices_;
   std::shared_ptr<const growth> growth_;
 };
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

@@ -9,6 +9,8 @@
 #include <string_view>
 #include <utility>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/core/concepts.hpp"
 #include "evenly/detail/ranks.hpp"
 #include "evenly/detail/slices.hpp"
@@ -88,3 +90,5 @@ requires(!weighted_sampler<S>) class latinized {
 };
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

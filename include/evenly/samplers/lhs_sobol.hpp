@@ -7,6 +7,8 @@
 #include <optional>
 #include <span>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/samplers/latinized.hpp"
 #include "evenly/samplers/sobol.hpp"
 
@@ -71,8 +73,11 @@ class lhs_sobol {
 
   static const spec& checked(const spec& design, const sobol_options& options) {
     detail::check_slices<Real>(name, "points", design.points);
-    if (!is_net(design, options))
+    detail::checked_sobol(name, design, options);
+    if (!is_net(design, options)) {
       detail::check_count(name, "points", design.points, 1, UINT32_MAX, ", or a power of two");
+      detail::checked_stored<Real>(name, design, "use fewer points, or a power of two");
+    }
     return detail::checked_values(name, design);
   }
 
@@ -85,3 +90,5 @@ class lhs_sobol {
 };
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

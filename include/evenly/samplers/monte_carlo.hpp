@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <span>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/core/spec.hpp"
 #include "evenly/detail/checks.hpp"
 #include "evenly/detail/lanes.hpp"
@@ -48,3 +50,5 @@ class monte_carlo {
 };
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

@@ -9,6 +9,8 @@
 #include <span>
 #include <vector>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/core/spec.hpp"
 #include "evenly/detail/finite_field.hpp"
 #include "evenly/detail/grid_levels.hpp"
@@ -79,3 +81,5 @@ class orthogonal_latin_hypercube {
 };
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

@@ -7,6 +7,8 @@
 #include <numeric>
 #include <span>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/core/spec.hpp"
 #include "evenly/detail/erlang.hpp"
 #include "evenly/detail/slices.hpp"
@@ -77,3 +79,5 @@ class product_stratified {
 };
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

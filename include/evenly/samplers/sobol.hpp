@@ -9,6 +9,8 @@
 #include <utility>
 #include <vector>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/core/scramble.hpp"
 #include "evenly/core/sobol_direction.hpp"
 #include "evenly/core/spec.hpp"
@@ -27,6 +29,24 @@ struct sobol_options {
   std::vector<sobol_direction> directions = {};
 };
 
+namespace detail {
+
+inline const spec& checked_sobol(std::string_view function, const spec& design,
+                                 const sobol_options& options) {
+  constexpr std::uint64_t length = std::uint64_t{1} << fraction_bits;
+  check_count(function, "points", design.points, 1, length);
+  check_count(function, "skip", options.skip, 0, length - design.points, ", as the sequence has 2^52 points");
+  const bool own = !options.directions.empty();
+  check_count(function, "dimension", design.dimension, 1,
+              own ? options.directions.size() : sobol_table_dimensions,
+              own ? ", or give more directions" : ", or give your own directions");
+  for (std::size_t j = 0; j < options.directions.size(); ++j)
+    check_direction(function, options.directions[j], j);
+  return design;
+}
+
+}  // namespace detail
+
 /// Sobol' points in Gray-code order. They are at their best when `points` is a power of two.
 template <std::floating_point Real = double>
 class sobol {
@@ -34,7 +54,7 @@ class sobol {
   using value_type = Real;
 
   explicit sobol(const spec& design, sobol_options options = {})
-      : spec_(checked(design, options)), options_(detail::share(std::move(options))) {
+      : spec_(detail::checked_sobol(name, design, options)), options_(detail::share(std::move(options))) {
     fractions_ =
         detail::share(detail::direction_fractions(name, dimension(), index_bits(), options_->directions));
     randomize();
@@ -75,20 +95,6 @@ class sobol {
   using column_keys = std::vector<std::uint64_t>;
   static constexpr const char* name = "sobol";
 
-  static const spec& checked(const spec& design, const sobol_options& options) {
-    constexpr std::uint64_t length = std::uint64_t{1} << detail::fraction_bits;
-    detail::check_count(name, "points", design.points, 1, length);
-    detail::check_count(name, "skip", options.skip, 0, length - design.points,
-                        ", as the sequence has 2^52 points");
-    const bool own = !options.directions.empty();
-    detail::check_count(name, "dimension", design.dimension, 1,
-                        own ? options.directions.size() : detail::sobol_table_dimensions,
-                        own ? ", or give more directions" : ", or give your own directions");
-    for (std::size_t j = 0; j < options.directions.size(); ++j)
-      detail::check_direction(name, options.directions[j], j);
-    return design;
-  }
-
   int index_bits() const { return static_cast<int>(std::bit_width(options_->skip + spec_.points - 1)); }
 
   /// Builds what depends on the seed. Only the linear scramble changes the sequence itself.
@@ -119,3 +125,5 @@ class sobol {
 };
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

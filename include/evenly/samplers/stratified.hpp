@@ -9,6 +9,8 @@
 #include <span>
 #include <vector>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/core/spec.hpp"
 #include "evenly/detail/checks.hpp"
 #include "evenly/detail/grid_levels.hpp"
@@ -83,10 +85,8 @@ class stratified {
   }
 
   std::vector<std::uint64_t> checked_levels(const std::vector<std::uint64_t>& levels) const {
-    if (levels.size() != 1 && levels.size() != dimension()) {
-      detail::refuse(name, levels.size(), " levels for dimension ", dimension(),
-                     "; give one for each column, or one for all");
-    }
+    if (levels.size() != 1)
+      detail::check_one_each(name, levels.size(), "levels", dimension(), ", or one for all");
     std::uint64_t cells = 1;
     for (const std::uint64_t count : levels) {
       detail::check_count(name, "levels", count, 1, most_points);
@@ -127,3 +127,5 @@ class stratified {
 };
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

@@ -9,6 +9,8 @@
 #include <span>
 #include <vector>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/core/spec.hpp"
 #include "evenly/detail/grid_levels.hpp"
 #include "evenly/detail/level_dealer.hpp"
@@ -67,3 +69,5 @@ class stratified_latin_hypercube {
 };
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

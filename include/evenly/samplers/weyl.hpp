@@ -9,6 +9,8 @@
 #include <span>
 #include <vector>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/core/spec.hpp"
 #include "evenly/detail/checks.hpp"
 #include "evenly/detail/fixed_point.hpp"
@@ -85,7 +87,8 @@ class weyl {
     detail::check_count(name, "dimension", dimension(), 1, detail::most_prime_dimensions,
                         ", or give your own irrationals");
     std::vector<detail::wide_fraction> steps(dimension());
-    std::ranges::transform(detail::first_primes(dimension()), steps.begin(), detail::fraction_of_square_root);
+    const std::vector<std::uint64_t> primes = detail::first_primes(dimension());
+    std::transform(primes.begin(), primes.end(), steps.begin(), detail::fraction_of_square_root);
     return steps;
   }
 
@@ -102,8 +105,8 @@ class weyl {
       steps.push_back(detail::fraction_of(x));
     }
     auto sorted = steps;
-    std::ranges::sort(sorted);
-    if (const auto twin = std::ranges::adjacent_find(sorted); twin != sorted.end()) {
+    std::sort(sorted.begin(), sorted.end());
+    if (const auto twin = std::adjacent_find(sorted.begin(), sorted.end()); twin != sorted.end()) {
       detail::refuse(name, "two irrationals have the fractional part ",
                      std::ldexp(static_cast<double>(twin->high), -64),
                      ", so their columns would move together; use different ones");
@@ -124,3 +127,5 @@ class weyl {
 };
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

@@ -10,6 +10,8 @@
 #include <span>
 #include <vector>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/detail/allocation.hpp"
 #include "evenly/detail/memory.hpp"
 #include "evenly/samplers/monte_carlo.hpp"
@@ -99,3 +101,5 @@ class allocated_strata {
 };
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

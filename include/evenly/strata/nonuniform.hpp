@@ -8,6 +8,8 @@
 #include <utility>
 #include <vector>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/core/concepts.hpp"
 #include "evenly/detail/memory.hpp"
 #include "evenly/detail/vector_math.hpp"
@@ -25,10 +27,8 @@ class nonuniform {
   /// One partition for each column.
   nonuniform(S cube, std::vector<partition> partitions)
       : nonuniform(std::move(cube), detail::share(std::move(partitions))) {
-    if (partitions_->size() != dimension()) {
-      detail::refuse(name, partitions_->size(), " partitions for a design of dimension ", dimension(),
-                     "; give one for each column, or a single partition for them all");
-    }
+    detail::check_one_each(name, partitions_->size(), "partitions", dimension(),
+                           ", or a single partition for them all");
     for (const partition& strata : *partitions_) detail::check_resolution<value_type>(name, strata);
   }
 
@@ -103,3 +103,5 @@ class nonuniform {
 };
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

@@ -9,6 +9,8 @@
 #include <utility>
 #include <vector>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/detail/partition_solver.hpp"
 #include "evenly/inputs/marginal.hpp"
 #include "evenly/strata/partition.hpp"
@@ -56,6 +58,7 @@ class partition_search {
  public:
   partition_search(unit_function h, const partition_options& options) : h_(std::move(h)), options_(options) {
     check_grid(name, options.strata, options.grid);
+    partition_solver::check_memory(name, options.strata, options.grid);
     if (!has_finite_tails(h_, 2)) refuse_variance("in a tail");
   }
 
@@ -151,3 +154,5 @@ partition_result optimal_partition(Function&& h, const marginal& input,
 }
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

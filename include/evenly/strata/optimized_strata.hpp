@@ -9,10 +9,12 @@
 #include <utility>
 #include <vector>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/estimate/estimate_mean.hpp"
 #include "evenly/inputs/with_marginals.hpp"
 #include "evenly/samplers/latin_hypercube.hpp"
-#include "evenly/strata/model_slices.hpp"
+#include "evenly/strata/detail/model_slices.hpp"
 #include "evenly/strata/nonuniform.hpp"
 #include "evenly/strata/optimal_partition.hpp"
 
@@ -31,7 +33,7 @@ enum class approximation {
   none,
 };
 
-struct strata_options {
+struct optimized_strata_options {
   evenly::approximation approximation = evenly::approximation::automatic;
   /// The inputs that slices pass through. By default, the means.
   std::vector<double> anchor = {};
@@ -55,8 +57,8 @@ template <std::floating_point Real>
 class strata_chooser {
  public:
   strata_chooser(const spec& design, typename remembered_model<Real>::function model,
-                 const std::vector<marginal>& inputs, const strata_options& options)
-      : design_(checked(name, design)),
+                 const std::vector<marginal>& inputs, const optimized_strata_options& options)
+      : design_(checked(design)),
         inputs_(inputs),
         options_(with_defaults(options)),
         model_(std::move(model), options_.anchor) {}
@@ -85,20 +87,33 @@ class strata_chooser {
  private:
   static constexpr const char* name = optimized_strata_name;
 
-  strata_options with_defaults(strata_options options) const {
-    if (inputs_.size() != design_.dimension)
-      refuse(name, inputs_.size(), " marginals for dimension ", design_.dimension,
-             "; give one for each column");
+  static const spec& checked(const spec& design) {
+    check_slices<Real>(name, "points", design.points);
+    return checked_values(name, design);
+  }
+
+  /// Every run is remembered, in about 112 bytes and 16 for each further input that has moved.
+  void check_memory(const optimized_strata_options& options) const {
+    constexpr const char* way_out = partition_solver::way_out;
+    if (options.approximation == approximation::none) return;
+    check_table(name, 3 * options.grid, design_.dimension, 112, way_out);
+    if (options.approximation != approximation::multiplicative)
+      partition_solver::check_memory(name, options.strata, options.grid);
+    if (options.approximation == approximation::automatic)
+      check_table(name, 3 * options.pilot_replicates * options.strata, design_.dimension + 6, 16, way_out);
+  }
+
+  optimized_strata_options with_defaults(optimized_strata_options options) const {
+    check_one_each(name, inputs_.size(), "marginals", design_.dimension);
     if (options.strata == 0) options.strata = default_strata();
     if (options.grid == 0) options.grid = 10 * (std::min)(options.strata, max_dimension / 10);
     check_grid(name, options.strata, options.grid);
     check_count(name, "pilot_replicates", options.pilot_replicates, 8, 1'000'000);
+    check_memory(options);
     if (options.anchor.empty()) {
       for (const marginal& input : inputs_) options.anchor.push_back(input.mean());
     }
-    if (options.anchor.size() != inputs_.size())
-      refuse(name, "the anchor has ", options.anchor.size(), " values for dimension ", inputs_.size(),
-             "; give one for each column");
+    check_one_each(name, options.anchor.size(), "anchor values", design_.dimension);
     for (std::size_t j = 0; j < inputs_.size(); ++j) {
       if (std::isfinite(options.anchor[j])) continue;
       refuse<std::domain_error>(name, "the anchor, by default the mean, of input ", j, " is ",
@@ -132,7 +147,7 @@ class strata_chooser {
 
   spec design_;
   const std::vector<marginal>& inputs_;
-  strata_options options_;
+  optimized_strata_options options_;
   remembered_model<Real> model_;
 };
 
@@ -147,7 +162,7 @@ class optimized_strata {
 
   template <scalar_model_of<latin_hypercube<Real>> Model>
   optimized_strata(const spec& design, Model&& model, const std::vector<marginal>& marginals,
-                   const strata_options& options = {})
+                   const optimized_strata_options& options = {})
       : optimized_strata(design,
                          detail::strata_chooser<Real>(
                              design, [&](std::span<const Real> x) { return static_cast<double>(model(x)); },
@@ -156,8 +171,14 @@ class optimized_strata {
 
   std::uint64_t size() const { return design_.size(); }
   std::size_t dimension() const { return design_.dimension(); }
-  void fill(std::uint64_t first, std::span<Real> out) const { design_.fill(first, out); }
-  void weights(std::uint64_t first, std::span<double> out) const { design_.weights(first, out); }
+  void fill(std::uint64_t first, std::span<Real> out) const {
+    detail::check_fill(detail::optimized_strata_name, {size(), dimension()}, first, out.size());
+    design_.fill(first, out);
+  }
+  void weights(std::uint64_t first, std::span<double> out) const {
+    detail::check_rows(detail::optimized_strata_name, size(), first, out.size());
+    design_.weights(first, out);
+  }
 
   optimized_strata replicate(std::uint64_t k) const {
     optimized_strata other = *this;
@@ -183,3 +204,5 @@ class optimized_strata {
 };
 
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

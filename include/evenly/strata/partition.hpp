@@ -8,6 +8,8 @@
 #include <utility>
 #include <vector>
 
+#include "evenly/detail/push_warnings.hpp"
+
 #include "evenly/detail/checks.hpp"
 #include "evenly/detail/lanes.hpp"
 
@@ -75,3 +77,5 @@ Real place_in_stratum(const partition& strata, std::size_t k, double fraction) {
 
 }  // namespace detail
 }  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

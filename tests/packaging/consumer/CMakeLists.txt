@@ -11,7 +11,7 @@ if(EVENLY_GIT)
     message(FATAL_ERROR "evenly builds its own programs or changes settings as a subproject")
   endif()
 else()
-  find_package(evenly 0.1 REQUIRED COMPONENTS dependence)
+  find_package(evenly 1.0 REQUIRED COMPONENTS dependence)
 endif()
 
 add_executable(consumer main.cpp)

@@ -8,7 +8,7 @@
 #include <span>
 
 #include "evenly/detail/normal_kernel.hpp"
-#include "evenly/inputs/scalar_quantile.hpp"
+#include "evenly/inputs/detail/scalar_quantile.hpp"
 
 namespace evenly::detail {
 

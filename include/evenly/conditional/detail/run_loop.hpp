@@ -12,22 +12,12 @@
 #include <string_view>
 #include <vector>
 
-#include "evenly/estimate/error_bars.hpp"
-#include "evenly/estimate/replicate_loop.hpp"
+#include "evenly/conditional/run_options.hpp"
+#include "evenly/detail/memory.hpp"
+#include "evenly/estimate/detail/error_bars.hpp"
+#include "evenly/estimate/detail/replicate_loop.hpp"
 
-namespace evenly {
-
-struct run_options {
-  /// Independent runs. Each may call the model several times.
-  std::uint64_t runs = 1000;
-  std::uint64_t seed = 0;
-  /// Above 1, the model is called from several threads at once. The result has the same bits.
-  std::size_t threads = 1;
-  progress_callback progress = {};
-  evenly::cluster cluster = {};
-};
-
-namespace detail {
+namespace evenly::detail {
 
 /// One run's random numbers, and its count of model calls.
 struct run_state {
@@ -46,6 +36,13 @@ struct run_state {
                               "; make it finite there");
   }
 };
+
+/// For runs in which each thread holds `rows` x `columns` numbers.
+inline void check_run_memory(std::string_view function, const run_options& options, std::uint64_t rows,
+                             std::size_t columns, std::string_view way_out) {
+  check_threads(function, options.threads);
+  check_table(function, rows, columns * options.threads, sizeof(double), way_out);
+}
 
 /// Passes `run(state)` of each run, in order, to `take(number, value)`.
 /// Each thread has its own copy of `run`.
@@ -82,5 +79,4 @@ estimate average_of_runs(std::string_view function, const run_options& options, 
   return from_replicates(function, values, spent);
 }
 
-}  // namespace detail
-}  // namespace evenly
+}  // namespace evenly::detail

@@ -52,6 +52,8 @@ class count_law {
     return law.finished();
   }
 
+  std::size_t greatest() const { return first_ + chances_.size() - 1; }
+
   double at_least(std::size_t count) const {
     return count <= first_ ? 1 : at_least_[(std::min)(count - first_, chances_.size())];
   }

@@ -8,7 +8,7 @@
 #include <limits>
 #include <optional>
 
-#include "evenly/inputs/boost_families.hpp"
+#include "evenly/inputs/detail/boost_families.hpp"
 
 namespace evenly::detail {
 

@@ -9,7 +9,7 @@
 
 #include "evenly/detail/guide_table.hpp"
 #include "evenly/detail/inverse_table.hpp"
-#include "evenly/inputs/quantile_kernels.hpp"
+#include "evenly/inputs/detail/quantile_kernels.hpp"
 
 namespace evenly::detail {
 

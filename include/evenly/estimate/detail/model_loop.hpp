@@ -13,9 +13,9 @@
 #include <vector>
 
 #include "evenly/detail/sums.hpp"
+#include "evenly/estimate/detail/replicate_loop.hpp"
+#include "evenly/estimate/detail/tile_reader.hpp"
 #include "evenly/estimate/models.hpp"
-#include "evenly/estimate/replicate_loop.hpp"
-#include "evenly/estimate/tile_reader.hpp"
 
 namespace evenly::detail {
 

@@ -29,8 +29,7 @@ class pair_table {
         stride_((points + max_lanes - 1) / max_lanes * max_lanes + 8),
         absent_(absent),
         storage_(allocate_table<double>(space_filling_name, points + 1, stride_)),
-        values_(storage_.data() +
-                (0 - std::bit_cast<std::uintptr_t>(storage_.data())) % 64 / sizeof(double)) {
+        values_(storage_.data() + values_before_line(storage_.data())) {
     std::fill(storage_.begin(), storage_.end(), absent);
   }
   pair_table(const pair_table&) = delete;

@@ -28,18 +28,21 @@ struct rank_target {
   bool is_identity;
 };
 
+/// Columns are read through pointers, and a program may change the order of `Eigen::MatrixXd`.
+using column_major = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::ColMajor>;
+
 /// Iman and Conover's (1982) method, repeated: remove the correlations that the ranks have, impose the
 /// target's, and rank again. With no correlation as the target this is Owen's (1994) ranked Gram-Schmidt.
 class rank_pairing {
  public:
   /// `values` has a column for each input.
-  rank_pairing(const Eigen::MatrixXd& values, const rank_target& target)
+  rank_pairing(const column_major& values, const rank_target& target)
       : target_(target), ranker_(static_cast<std::size_t>(values.rows())) {
-    Eigen::MatrixXd ranks = ranks_of(values, false);
+    column_major ranks = ranks_of(values, false);
     ranks = first_pass(ranks);
     double least_miss = HUGE_VAL;
     for (int pass = 0; pass < most_passes; ++pass) {
-      const Eigen::MatrixXd found = correlations(ranks);
+      const column_major found = correlations(ranks);
       const double miss = (found - target.correlation).norm();
       const bool stalled = miss > 0.9 * least_miss;
       if (miss < least_miss * (1 - 1e-9))
@@ -58,11 +61,11 @@ class rank_pairing {
  private:
   static constexpr int most_passes = 12;
 
-  static double middle(const Eigen::MatrixXd& ranks) { return static_cast<double>(ranks.rows() - 1) / 2; }
+  static double middle(const column_major& ranks) { return static_cast<double>(ranks.rows() - 1) / 2; }
 
   /// Less their mean. Scores are ranked by 32 bits alone, so that rounding on another machine breaks no tie.
-  Eigen::MatrixXd ranks_of(const Eigen::MatrixXd& values, bool are_scores) {
-    Eigen::MatrixXd ranks(values.rows(), values.cols());
+  column_major ranks_of(const column_major& values, bool are_scores) {
+    column_major ranks(values.rows(), values.cols());
     std::vector<std::uint32_t> keys(static_cast<std::size_t>(values.rows()));
     for (Eigen::Index j = 0; j < values.cols(); ++j) {
       const double* const column = values.col(j).data();
@@ -81,9 +84,9 @@ class rank_pairing {
 
   /// Normal scores give the shape of a Gaussian copula. A little noise separates columns that start out in
   /// step.
-  Eigen::MatrixXd first_pass(const Eigen::MatrixXd& ranks) {
+  column_major first_pass(const column_major& ranks) {
     const auto n = static_cast<double>(ranks.rows());
-    Eigen::MatrixXd scores = ranks.array() / (n + 1) + 0.5;
+    column_major scores = ranks.array() / (n + 1) + 0.5;
     const std::span<double> all(scores.data(), static_cast<std::size_t>(scores.size()));
     if (!target_.is_identity) normal_quantiles(all, 0, 1);
     random_sequence noise(0);
@@ -94,13 +97,13 @@ class rank_pairing {
   }
 
   /// For centred columns of equal length.
-  static Eigen::MatrixXd correlations(const Eigen::MatrixXd& columns) {
-    Eigen::MatrixXd lower = Eigen::MatrixXd::Zero(columns.cols(), columns.cols());
+  static column_major correlations(const column_major& columns) {
+    column_major lower = column_major::Zero(columns.cols(), columns.cols());
     lower.selfadjointView<Eigen::Lower>().rankUpdate(columns.transpose(), 1 / columns.col(0).squaredNorm());
     return lower.selfadjointView<Eigen::Lower>();
   }
 
-  Eigen::MatrixXd retargeted(Eigen::MatrixXd columns, Eigen::MatrixXd found) const {
+  column_major retargeted(column_major columns, column_major found) const {
     found.diagonal().array() += 1e-13 * static_cast<double>(found.rows());  // Columns may be collinear.
     found.llt().matrixU().solveInPlace<Eigen::OnTheRight>(columns);
     if (!target_.is_identity) columns *= target_.factor.transpose();
@@ -109,7 +112,7 @@ class rank_pairing {
 
   const rank_target& target_;
   ranker ranker_;
-  Eigen::MatrixXd best_;
+  column_major best_;
   double error_ = 0;
 };
 
