@@ -28,7 +28,7 @@ use_peer(QUANTLIB ql/quantlib.hpp QuantLib)
 
 # These measure a whole process, so they are programs of their own.
 add_executable(bench_memory programs/memory.cpp)
-target_link_libraries(bench_memory PRIVATE evenly_development)
+target_link_libraries(bench_memory PRIVATE evenly_development evenly::dependence)
 if(TARGET evenly::mpi)
   add_executable(bench_ranks programs/ranks.cpp)
   target_link_libraries(bench_ranks PRIVATE evenly_development evenly::mpi)

@@ -18,6 +18,9 @@
 #include <evenly/samplers/stratified.hpp>
 #include <evenly/samplers/stratified_latin_hypercube.hpp>
 #include <evenly/samplers/weyl.hpp>
+#include <evenly/strata/allocated_strata.hpp>
+#include <evenly/strata/nonuniform.hpp>
+#include <functional>
 
 namespace {
 
@@ -41,11 +44,21 @@ void absorb(std::uint64_t& hash, const S& design) {
   for (const double x : table.values()) hash = detail::mix(hash ^ std::bit_cast<std::uint64_t>(x));
 }
 
-template <template <class> class Sampler, class... Options>
-void check(const char* name, std::uint64_t expected, const Options&... options) {
+void check_hash(const char* name, std::uint64_t expected,
+                const std::function<void(std::uint64_t&)>& absorb_all) {
   for (int path = 0; path <= static_cast<int>(detail::best_instruction_set()); ++path) {
     detail::active_instruction_set() = static_cast<detail::instruction_set>(path);
     std::uint64_t hash = 0;
+    absorb_all(hash);
+    if (hash == expected) continue;
+    std::printf("%s on path %d gives 0x%016" PRIx64 "\n", name, path, hash);
+    ++failures;
+  }
+}
+
+template <template <class> class Sampler, class... Options>
+void check(const char* name, std::uint64_t expected, const Options&... options) {
+  check_hash(name, expected, [&](std::uint64_t& hash) {
     for (spec shape : {spec{64, 3, 0}, spec{100, 2, 1}, spec{1296, 4, 42}, spec{16384, 14, UINT64_MAX}}) {
       // An orthogonal array needs a prime power.
       if (std::same_as<Sampler<double>, orthogonal_latin_hypercube<>> && shape.points % 64 != 0)
@@ -54,10 +67,36 @@ void check(const char* name, std::uint64_t expected, const Options&... options) 
       absorb(hash, Sampler<float>(shape, options...));
     }
     absorb(hash, Sampler<double>({64, 3, 0}, options...).replicate(7));
-    if (hash == expected) continue;
-    std::printf("%s on path %d gives 0x%016" PRIx64 "\n", name, path, hash);
-    ++failures;
+  });
+}
+
+void absorb_textbook_forms(std::uint64_t& hash) {
+  constexpr spec shape{100, 6, 1};
+  absorb(hash, sobol(shape, {.scramble = scramble::none, .skip = 1ULL << 40}));
+  absorb(hash, lhs_sobol(shape, {.scramble = scramble::none}));
+  absorb(hash, weyl(shape, {.shift = false}));
+  for (const bool reflected : {false, true}) {
+    const halton_options options{.scramble = scramble::none, .skip = 9, .leap = 17, .reflected = reflected};
+    absorb(hash, halton(shape, options));
+    absorb(hash, hammersley(shape, options));
+    absorb(hash, lhs_hammersley(shape, options));
   }
+}
+
+void absorb_adapters(std::uint64_t& hash) {
+  const partition strata{0, 0.1, 0.7, 1};
+  absorb(hash, latinized(halton({100, 3, 1}), {.seed = 2}).replicate(1));
+  absorb(hash, nonuniform(sobol({100, 3, 1}), strata));
+  absorb(hash, allocated_strata({100, 1, 1}, strata, {.deviations = {5, 1, 2}}));
+}
+
+void absorb_far_rows(std::uint64_t& hash) {
+  constexpr spec shape{10'000'000'000, 3, 1};
+  absorb(hash, monte_carlo(shape));
+  absorb(hash, latin_hypercube(shape));
+  absorb(hash, weyl(shape));
+  absorb(hash, halton(shape));
+  absorb(hash, sobol(shape));
 }
 
 }  // namespace
@@ -81,5 +120,8 @@ int main() {
   check<halton>("halton, linear", 0xcd89b8e5ced7d703, halton_options{.scramble = scramble::linear});
   check<grown>("latin_hypercube, grown", 0x97cc2202fb53f9b8);
   check<orthogonal_latin_hypercube>("orthogonal_latin_hypercube", 0x77ba5c4888c5c5b2);
+  check_hash("textbook forms", 0xe9580d36bf39fa81, absorb_textbook_forms);
+  check_hash("adapters", 0x929f2f2d80ab93c9, absorb_adapters);
+  check_hash("far rows", 0x9b474a06a02ea6b2, absorb_far_rows);
   return failures == 0 ? 0 : 1;
 }

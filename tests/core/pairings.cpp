@@ -109,6 +109,8 @@ TEST_CASE("pairings that would be wrong do not compile") {
   using mapped = marginal_sampler<sobol<>>;
   STATIC_REQUIRE(
       (cube_reorderings<sobol<>> == 3 && cube_reorderings<weighted> == 0 && cube_reorderings<mapped> == 0));
+  STATIC_REQUIRE((cube_reorderings<joint_sampler<sobol<>, true>> == 2 &&
+                  cube_reorderings<latinized<reordered_sampler<sobol<>>>> == 2));
   STATIC_REQUIRE((reorderings<mapped> == 2 && reorderings<weighted> == 0));
   STATIC_REQUIRE((mappings<weighted> == 7 && mappings<mapped> == 0));
 }

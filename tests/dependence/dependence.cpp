@@ -140,7 +140,7 @@ TEST_CASE("Brownian paths have covariance min(s, t) on an uneven grid") {
     }
   }
   CHECK_REFUSED(brownian_paths(sobol({4, 2}), {0, 1}), "times[0] = 0", "without the start");
-  CHECK_REFUSED(brownian_paths(sobol({4, 2}), {1}), "1 times");
+  CHECK_REFUSED(brownian_paths(sobol({4, 2}), {1}), "1 time for");
 }
 
 TEST_CASE("the bridge and principal components sharpen the Asian option") {
@@ -154,4 +154,13 @@ TEST_CASE("the bridge and principal components sharpen the Asian option") {
   test::check_spread(run(path_construction::steps), 0.024);
   CHECK(test::spread(run(path_construction::bridge)) <= 0.0083 * 1.15);
   CHECK(test::spread(run(path_construction::principal_components)) <= 0.005);
+}
+
+TEST_CASE("a smooth covariance, singular but for rounding, is accepted") {
+  constexpr Eigen::Index d = 50;
+  const Eigen::MatrixXd smooth = Eigen::MatrixXd::NullaryExpr(d, d, [](Eigen::Index i, Eigen::Index j) {
+    return std::exp(-static_cast<double>((i - j) * (i - j)) / 200);
+  });
+  const auto field = multivariate_normal(sobol({1024, d}), Eigen::VectorXd::Zero(d), smooth);
+  CHECK(estimate_mean(field, [](auto x) { return x[39] * x[49]; }).interval(0.9999).contains(std::exp(-0.5)));
 }

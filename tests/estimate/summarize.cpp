@@ -141,3 +141,29 @@ TEST_CASE("Ishigami's function has its Sobol' indices, at any offset") {
   CHECK_REFUSED(estimate_sensitivity(design, [](auto /*x*/) { return 1; }), "no variance");
   CHECK_REFUSED(sensitivity_design(sobol({8, 1}), {bm::uniform()}), "dimension 2");
 }
+
+TEST_CASE("runs that all give 0 meet no tolerance, unless they are of an event") {
+  const sobol design({256, 1});
+  const auto is_rare = [](auto x) { return x[0] < 1e-12; };
+  const tolerance goal{.absolute = 0.01, .max_evaluations = 100'000};
+  CHECK(!estimate_to_tolerance(
+             design, [&](auto x) { return is_rare(x) ? 1e15 : 0; }, goal)
+             .tolerance_met);
+  CHECK(estimate_to_tolerance(design, is_rare, goal).tolerance_met);
+  // The rule of three, in which 3 stands for two standard errors.
+  const estimate chance = estimate_mean(design, is_rare);
+  test::check_relative(chance.interval().upper, 3. / 4096, 0.1);
+  CHECK(chance.standard_error == summarize(design, is_rare).exceedance(0.5).standard_error);
+}
+
+TEST_CASE("a summary has a standard deviation, and prints") {
+  const summary uniform = summarize(sobol({1024, 1}), first_input);
+  const estimate deviation = uniform.standard_deviation();
+  CHECK(deviation.interval(0.9999).contains(std::sqrt(1. / 12)));
+  test::check_relative(deviation.standard_error, uniform.variance().standard_error / (2 * deviation.value),
+                       1e-3);
+  std::ostringstream text;
+  text << uniform << sensitivity{{deviation}, {uniform.mean()}};
+  CHECK(text.str().find("standard deviation  0.2886") != std::string::npos);
+  CHECK(text.str().find("input 0 first order  0.2886") != std::string::npos);
+}

@@ -79,3 +79,9 @@ TEST_CASE("with_marginals names what is wrong") {
   CHECK_REFUSED(draw(with_marginals(sobol<float>({8, 1}), bm::normal(1e60, 1))), "fit the sampler's type");
   CHECK_REFUSED(marginal(doubled{}).quantile(1.5), "1.5");
 }
+
+TEST_CASE("a vector of one type of distribution is a list of marginals") {
+  const monte_carlo design({8, 2});
+  CHECK(draw(with_marginals(design, std::vector{boost::math::normal(0, 1), boost::math::normal(2, 3)})) ==
+        draw(with_marginals(design, boost::math::normal(0, 1), boost::math::normal(2, 3))));
+}

@@ -6,9 +6,11 @@ compile() { "${1:-c++}" -std=c++20 -fsyntax-only -I ../../include -x c++ - 2>&1;
 
 grep -v '// fails ' mistakes.cpp | compile "$@"
 grep -n '// fails ' mistakes.cpp | while IFS=: read -r number line; do
-  words=${line##*// fails }
-  if message=$(sed -e "${number}b" -e '\|// fails |d' mistakes.cpp | compile "$@") || [[ $message != *"$words"* ]]; then
-    printf 'Line %s should fail with "%s":\n%s\n' "$number" "$words" "$message"
+  IFS=';' read -ra phrases <<<"${line##*// fails}"
+  message=$(sed -e "${number}{s|// fails .*||;b}" -e '\|// fails |d' mistakes.cpp | compile "$@") && message="It compiled."
+  for phrase in "${phrases[@]}"; do
+    [[ $message == *"${phrase# }"* ]] && continue
+    printf 'Line %s should fail with "%s":\n%s\n' "$number" "${phrase# }" "$message"
     exit 1
-  fi
+  done
 done

@@ -13,10 +13,10 @@ struct identity {
 void mistakes() {
   const evenly::monte_carlo design({.points = 8, .dimension = 2});
   // clang-format off
-  evenly::estimate_mean(design, [](double x) { return x; });  // fails model_of
-  evenly::with_marginals(design, std::normal_distribution<>());  // fails distribution<
+  evenly::estimate_mean(design, [](double x) { return x; });  // fails model_of; Take std::span<const value_type>
+  evenly::with_marginals(design, std::normal_distribution<>());  // fails distribution<; Use Boost.Math's
   evenly::estimate_mean(std::vector<double>(), [](auto x) { return x[0]; });  // fails sampler<
   evenly::monte_carlo<int> whole({.points = 8, .dimension = 2});  // fails floating_point
-  evenly::with_marginals(evenly::with_marginals(design, identity{}), identity{});  // fails unit_cube_sampler
+  evenly::with_marginals(evenly::with_marginals(design, identity{}), identity{});  // fails unit_cube_sampler; Apply with_marginals last
   // clang-format on
 }

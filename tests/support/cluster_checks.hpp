@@ -5,6 +5,8 @@
 #include <evenly/conditional/random_subsets.hpp>
 #include <evenly/estimate/estimate_mean.hpp>
 #include <evenly/estimate/tolerance.hpp>
+#include <evenly/inputs/discrete_inputs.hpp>
+#include <evenly/inputs/with_marginals.hpp>
 #include <evenly/samplers/latin_hypercube.hpp>
 #include <string>
 
@@ -72,6 +74,17 @@ inline std::string cluster_failures(const evenly::cluster& cluster, std::size_t 
           estimate_mean(latin_hypercube({1000, 2, rank}), model, {.cluster = cluster});
         }).empty() == (ranks == 1),
         "seeds");
+
+  const auto rare_events = with_marginals(latin_hypercube({1000, 1, rank}), categorical({0.99, 0.01}));
+  check(message_of([&] {
+          estimate_mean(rare_events, [](auto x) { return x[0]; }, {.cluster = cluster});
+        }).empty() == (ranks == 1),
+        "seeds of rare events");
+  check(message_of([&] {
+          estimate_mean(design, recorded(std::vector<double>(is_last ? 15'999 : 16'000)),
+                        {.cluster = cluster});
+        }).find("15999 recorded runs") != std::string::npos,
+        "set-up");
 
   const progress_callback to_half = [](const progress& now) { return 2 * now.done < now.total; };
   const estimate half =

@@ -40,7 +40,7 @@ estimate estimate_arrivals(const poisson_arrivals& system, Model&& model, const 
   const auto law = detail::count_law::poisson(name, system.rate * system.horizon, system.mixing);
   const std::size_t width = system.attributes.size();
 
-  // An arrival takes 3 numbers, and as many again while the list grows or is sorted.
+  // An arrival takes 3 numbers, and as many again while the list grows.
   detail::check_run_memory(name, options, law.greatest(), 6 + width, "use a shorter horizon");
   return detail::average_of_runs(
       name, options,
@@ -69,7 +69,7 @@ estimate estimate_arrivals(const poisson_arrivals& system, Model&& model, const 
             std::rotate(std::upper_bound(arrivals.begin(), arrivals.end() - 1, arrivals.back(), earlier),
                         arrivals.end() - 1, arrivals.end());
           } else {
-            std::stable_sort(arrivals.begin(), arrivals.end(), earlier);
+            std::sort(arrivals.begin(), arrivals.end(), earlier);
           }
           return run.output(model(std::span<const arrival>(arrivals)),
                             [&] { return detail::join(count, " arrivals"); });

@@ -37,12 +37,24 @@ concept extensible_sampler = sampler<S> && requires(const S& s, std::uint64_t po
   { s.resized(points) } -> std::same_as<S>;
 };
 
+namespace detail {
+
+// Compilers quote the line that fails, so it gives the way out.
+// clang-format off
+template <class S>
+concept no_marginals_yet = !requires { requires !S::is_unit_cube; };  // Apply with_marginals last.
+
+/// Not known to come from a copula or a rank correlation.
+template <class S>
+concept has_independent_columns = !requires { requires S::has_dependent_columns; };  // Use no copula here.
+// clang-format on
+
+}  // namespace detail
+
 /// Not known to have left the unit cube. A sampler of other values says so with
 /// `static constexpr bool is_unit_cube = false`.
 template <class S>
-concept unit_cube_sampler = sampler<S> && !requires {
-  requires !S::is_unit_cube;
-};
+concept unit_cube_sampler = sampler<S> && detail::no_marginals_yet<S>;
 
 /// Takes one row of S and returns a number.
 template <class Model, class S>

@@ -8,7 +8,7 @@
 #include <eigen3/Eigen/Eigenvalues>
 #else
 #error \
-    "evenly/dependence.hpp needs Eigen 3.3 or later; install it (libeigen3-dev) or add it to the include path"
+    "evenly/dependence.hpp needs Eigen 3.4 or later; install it (libeigen3-dev) or add it to the include path"
 #endif
 
 #include <cmath>
@@ -55,20 +55,27 @@ inline Eigen::MatrixXd correlation_factor(std::string_view function, const Eigen
   check_square(function, correlation, dimension);
   check_correlation_entries(function, correlation);
   const Eigen::Index d = correlation.rows();
-  Eigen::MatrixXd factor = Eigen::MatrixXd::Zero(d, d);
-  for (Eigen::Index j = 0; j < d; ++j) {
-    const Eigen::VectorXd rest = correlation.col(j).tail(d - j) -
-                                 factor.bottomLeftCorner(d - j, j) * factor.row(j).head(j).transpose();
-    if (rest(0) > 1e-12) {
-      factor.col(j).tail(d - j) = rest / std::sqrt(rest(0));
-    } else if (rest.cwiseAbs().maxCoeff() > 2e-6) {
-      refuse<std::domain_error>(
-          function, "no inputs have these correlations: those among the first ",
-          j + 1 + (rest(0) > -2e-6 ? d - j - 1 : 0),
-          " contradict one another; weaken them, or repair them with evenly::nearest_correlation");
+  Eigen::Index contradicting = 0;
+  // Small pivots magnify rounding until a valid matrix looks invalid. Shrinking it slightly keeps them from
+  // 0.
+  for (const double shrink : {0.0, 1e-10}) {
+    Eigen::MatrixXd factor = Eigen::MatrixXd::Zero(d, d);
+    contradicting = 0;
+    for (Eigen::Index j = 0; j < d && contradicting == 0; ++j) {
+      Eigen::VectorXd rest = (1 - shrink) * correlation.col(j).tail(d - j) -
+                             factor.bottomLeftCorner(d - j, j) * factor.row(j).head(j).transpose();
+      rest(0) += shrink;
+      if (rest(0) > 1e-12) {
+        factor.col(j).tail(d - j) = rest / std::sqrt(rest(0));
+      } else if (rest.cwiseAbs().maxCoeff() > 2e-6) {
+        contradicting = rest(0) > -2e-6 ? d : j + 1;
+      }
     }
+    if (contradicting == 0) return factor;
   }
-  return factor;
+  refuse<std::domain_error>(
+      function, "no inputs have these correlations: those among the first ", contradicting,
+      " contradict one another; weaken them, or repair them with evenly::nearest_correlation");
 }
 
 }  // namespace detail

@@ -34,7 +34,7 @@ template <sampler S, bool IsUnitCube>
 class joint_sampler {
  public:
   using value_type = typename S::value_type;
-  static constexpr bool is_unit_cube = IsUnitCube;
+  static constexpr bool is_unit_cube = IsUnitCube, has_dependent_columns = true;
 
   joint_sampler(marginal_sampler<S> independent, detail::row_mixer mixer)
       : joint_sampler(std::move(independent), detail::share(std::move(mixer))) {}

@@ -25,7 +25,7 @@ template <sampler S>
 requires(!weighted_sampler<S>) class reordered_sampler {
  public:
   using value_type = typename S::value_type;
-  static constexpr bool is_unit_cube = unit_cube_sampler<S>;
+  static constexpr bool is_unit_cube = unit_cube_sampler<S>, has_dependent_columns = true;
 
   reordered_sampler(S source, std::shared_ptr<const detail::rank_target> target)
       : source_(std::move(source)), target_(std::move(target)), table_(reordered(draw(source_))) {}

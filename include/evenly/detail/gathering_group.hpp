@@ -97,6 +97,7 @@ class gathering_group : public process_group {
   /// Each greeting starts with whether that process reports progress.
   std::vector<message> greet(const block_job& job, std::size_t threads, bool reports) const {
     std::vector<message> all = exchange(job, [&](message& mine) {
+      if (job.failure) std::rethrow_exception(job.failure);
       check_threads(job.function, threads);
       if (threads > 1) check_threads_allowed(job.function);
       mine = {reports ? 1.0 : 0.0, static_cast<double>(job.range.replicates),

@@ -12,7 +12,7 @@ inline constexpr std::size_t most_prime_dimensions = 65536;
 
 inline std::vector<std::uint64_t> first_primes(std::size_t count) {
   // Above Rosser's bound n (log n + log log n).
-  std::vector<bool> composite(count * (std::bit_width(count) + 2U));
+  std::vector<bool> composite(count * static_cast<std::size_t>(std::bit_width(count) + 2));
   std::vector<std::uint64_t> primes;
   for (std::size_t p = 2; primes.size() < count; ++p) {
     if (composite[p]) continue;

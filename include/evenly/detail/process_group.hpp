@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <exception>
 #include <span>
 #include <string_view>
 
@@ -19,6 +20,8 @@ struct block_job {
   double fingerprint = 0;
   block_worker worker;
   std::function<void(const row_block&, std::span<const double>)> consume;
+  /// What went wrong in setting the job up, which the other processes have to hear of.
+  std::exception_ptr failure = nullptr;
 };
 
 class process_group {

@@ -29,6 +29,7 @@ auto estimate_mean(const S& design, Model&& model, const estimate_options& optio
   std::vector<estimate> results(means.size());
   for (std::size_t k = 0; k < means.size(); ++k)
     results[k] = detail::from_replicates(name, means[k], {runs, runs < range.size()});
+  if constexpr (detail::event_model_of<Model, S>) results[0] = detail::as_chance(results[0]);
   return detail::one_for_each_output<Model, S>(std::move(results));
 }
 

@@ -72,9 +72,22 @@ concept block_model_of = requires(Model& model, matrix_view<typename S::value_ty
   model.function(inputs, outputs);
 };
 
+template <class Model, class S>
+concept event_model_of = requires(Model& model, std::span<const typename S::value_type> row) {
+  { model(row) } -> std::same_as<bool>;
+};
+
 template <class Model>
 concept is_recorded = std::same_as<std::remove_cvref_t<Model>, recorded_model<false>> ||
     std::same_as<std::remove_cvref_t<Model>, recorded_model<true>>;
+
+template <class Model, class S>
+concept other_model_of = list_model_of<Model, S> || block_model_of<Model, S> || is_recorded<Model>;
+
+// clang-format off
+template <class M, class S>
+concept takes_rows_of = scalar_model_of<M, S> || other_model_of<M, S>;  // Take std::span<const value_type>.
+// clang-format on
 
 template <class Model, class S>
 concept has_several_outputs = (!scalar_model_of<Model, S> && list_model_of<Model, S>) ||
@@ -85,9 +98,7 @@ concept has_several_outputs = (!scalar_model_of<Model, S> && list_model_of<Model
 /// Takes one row as a `std::span<const value_type>` and returns a number or a list of them; or comes from
 /// `by_blocks` or `recorded`.
 template <class Model, class S>
-concept model_of = scalar_model_of<Model, S> ||
-    (sampler<S> &&
-     (detail::list_model_of<Model, S> || detail::block_model_of<Model, S> || detail::is_recorded<Model>));
+concept model_of = sampler<S> && detail::takes_rows_of<Model, S>;
 
 namespace detail {
 

@@ -5,6 +5,7 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <ostream>
 #include <span>
 #include <stdexcept>
 #include <string_view>
@@ -23,7 +24,7 @@ namespace evenly {
 /// The runs that Sobol' indices of independent inputs need. Each base point has 2d coordinates, A and B, and
 /// gives d + 2 rows: A, B, and A with each input in turn taken from B.
 template <unit_cube_sampler S = sobol<>>
-requires(!weighted_sampler<S>) class sensitivity_design {
+requires(!weighted_sampler<S> && detail::has_independent_columns<S>) class sensitivity_design {
  public:
   using value_type = typename S::value_type;
   static constexpr bool is_unit_cube = false;
@@ -89,6 +90,15 @@ struct sensitivity {
   /// What it takes part in, interactions included.
   std::vector<estimate> total;
 };
+
+/// Two lines for each input.
+inline std::ostream& operator<<(std::ostream& out, const sensitivity& shares) {
+  for (std::size_t j = 0; j < shares.first_order.size(); ++j) {
+    out << (j == 0 ? "" : "\n") << "input " << j << " first order  " << shares.first_order[j] << "\ninput "
+        << j << " total        " << shares.total.at(j);
+  }
+  return out;
+}
 
 namespace detail {
 

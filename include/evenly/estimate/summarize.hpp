@@ -57,7 +57,9 @@ template <sampler S, model_of<S> Model>
 auto summarize(const S& design, Model&& model, const estimate_options& options = {}) {
   static constexpr std::string_view name = "summarize";
   const detail::work_range range = detail::whole_range(name, design, options.replicates);
-  detail::check_table(name, range.size(), 1, 24, "use fewer runs, or estimate_mean, which stores nothing");
+  // Ranks may differ in memory, so on a cluster the check waits until all can hear of it.
+  if (!options.cluster)
+    detail::check_table(name, range.size(), 1, 24, "use fewer runs, or estimate_mean, which stores nothing");
   std::vector<std::vector<detail::replicate_outputs>> kept;
   const std::uint64_t runs = detail::keep_outputs(name, design, model, range, options, kept);
   std::vector<summary> results;

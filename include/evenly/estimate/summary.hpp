@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <memory>
 #include <mutex>
+#include <ostream>
 #include <stdexcept>
 #include <utility>
 #include <vector>
@@ -53,6 +54,12 @@ class summary {
     return from_moments([](double scale, double second, double /*third*/) { return second * scale * scale; });
   }
 
+  estimate standard_deviation() const {
+    return from_moments([](double scale, double second, double /*third*/) {
+      return std::sqrt((std::max)(second, 0.0)) * scale;
+    });
+  }
+
   /// 0 for a constant output.
   estimate skewness() const {
     return from_moments([](double /*scale*/, double second, double third) {
@@ -63,10 +70,7 @@ class summary {
   /// The chance that the output is above the threshold.
   estimate exceedance(double threshold) const {
     if (std::isnan(threshold)) detail::refuse<std::domain_error>(name, "the threshold is NaN; use a number");
-    estimate chance = average([=](double y) { return y > threshold ? 1.0 : 0.0; });
-    // Replicates that all agree do not show that the other outcome is impossible: the rule of three.
-    if (chance.standard_error == 0) chance.standard_error = 1.5 / static_cast<double>(spent_.evaluations);
-    return chance;
+    return detail::as_chance(average([=](double y) { return y > threshold ? 1.0 : 0.0; }));
   }
 
   /// The least output with a share p of the weight at or below it. The error bar is that of this share,
@@ -194,6 +198,14 @@ class summary {
   std::shared_ptr<data> data_;
   detail::effort spent_;
 };
+
+/// A line each for the mean, the standard deviation and three quantiles.
+inline std::ostream& operator<<(std::ostream& out, const summary& result) {
+  return out << "mean                " << result.mean() << "\nstandard deviation  "
+             << result.standard_deviation() << "\n0.05 quantile       " << result.quantile(0.05)
+             << "\nmedian              " << result.quantile(0.5) << "\n0.95 quantile       "
+             << result.quantile(0.95);
+}
 
 }  // namespace evenly
 

@@ -32,8 +32,9 @@ struct tolerance_result : Result {
   bool tolerance_met = false;
 };
 
-inline std::ostream& operator<<(std::ostream& out, const tolerance_result<estimate>& result) {
-  return out << static_cast<const estimate&>(result) << (result.tolerance_met ? "" : ", tolerance not met");
+template <class Result>
+std::ostream& operator<<(std::ostream& out, const tolerance_result<Result>& result) {
+  return out << static_cast<const Result&>(result) << (result.tolerance_met ? "" : ", tolerance not met");
 }
 
 /// A model that can be run at new points, and has one output.
@@ -58,9 +59,10 @@ inline void check_tolerance(std::string_view function, const tolerance& goal, co
 inline double shortfall(const estimate& now, const tolerance& goal) {
   if (!now.has_error_bar()) return HUGE_VAL;
   double half = now.half_width(goal.level);
-  // Nothing but zeros, or ones, may be an event too rare to have shown yet: the rule of three.
-  if (half == 0 && (now.value == 0 || now.value == 1))
-    half = -std::log(1 - goal.level) / static_cast<double>(now.evaluations);
+  // Nothing but zeros says nothing of how large a rare event is. Nothing but ones may be a chance just
+  // below 1.
+  if (half == 0 && now.value == 0) return HUGE_VAL;
+  if (half == 0 && now.value == 1) half = as_chance(now).half_width(goal.level);
   return half == 0 ? 0 : half / (std::max)(goal.absolute, goal.relative * std::abs(now.value));
 }
 
@@ -143,7 +145,9 @@ tolerance_result<estimate> estimate_to_tolerance(const S& design, Model&& model,
       detail::run_to_tolerance(name, design, goal, options, run, [&](const detail::effort& spent) {
         detail::running_moments means;
         for (const total& own : replicates) means.add(own.sum / own.rows);
-        return latest = detail::from_replicates(name, means, spent);
+        latest = detail::from_replicates(name, means, spent);
+        if constexpr (detail::event_model_of<Model, S>) latest = detail::as_chance(latest);
+        return latest;
       });
   return {latest, met};
 }
@@ -156,12 +160,13 @@ tolerance_result<summary> summarize_to_tolerance(const S& design, Model&& model,
   static constexpr std::string_view name = "summarize_to_tolerance";
   std::vector<std::vector<detail::replicate_outputs>> kept;
   summary latest({}, {});
-  // Stopping where memory ends keeps the runs so far. Each is held twice, and once more in sorted order.
-  constexpr std::size_t run_bytes = 64;
-  const std::uint64_t first_runs = detail::whole_range(name, design, options.replicates).size();
-  detail::check_table(name, first_runs, 1, run_bytes);
   tolerance affordable = goal;
-  affordable.max_evaluations = (std::min)(goal.max_evaluations, detail::machine_memory_bytes() / run_bytes);
+  // Stopping where memory ends keeps the runs so far; but ranks must all stop together.
+  if (!options.cluster) {
+    constexpr std::size_t run_bytes = 64;
+    detail::check_table(name, detail::whole_range(name, design, options.replicates).size(), 1, run_bytes);
+    affordable.max_evaluations = (std::min)(goal.max_evaluations, detail::machine_memory_bytes() / run_bytes);
+  }
   const auto run = [&](const S& current, const detail::work_range& range, const estimate_options& stage) {
     latest = summary({}, {});
     return detail::keep_outputs(name, current, model, range, stage, kept);

@@ -18,12 +18,16 @@ concept has_free_quantile = requires(const D& d, double u) {
   { quantile(d, u) } -> std::convertible_to<double>;
 };
 
+// clang-format off
+template <class D>
+concept has_quantile = has_member_quantile<D> || has_free_quantile<D>;  // Use Boost.Math's, or evenly::constant.
+// clang-format on
+
 }  // namespace detail
 
 /// Anything with `d.quantile(u)` or `quantile(d, u)`, as every Boost.Math distribution has.
 template <class D>
-concept distribution = (detail::has_member_quantile<D> ||
-                        detail::has_free_quantile<D>)&&std::copy_constructible<D>;
+concept distribution = detail::has_quantile<D> && std::copy_constructible<D>;
 
 }  // namespace evenly
 

@@ -156,6 +156,12 @@ marginal_sampler<S> with_marginals(S cube, std::vector<marginal> marginals) {
   return {std::move(cube), std::move(marginals)};
 }
 
+template <unit_cube_sampler S, distribution D>
+requires(!std::same_as<D, marginal>) marginal_sampler<S> with_marginals(S cube,
+                                                                        const std::vector<D>& distributions) {
+  return with_marginals(std::move(cube), std::vector<marginal>(distributions.begin(), distributions.end()));
+}
+
 /// One distribution for all columns, or one for each.
 template <unit_cube_sampler S, distribution First, distribution... Rest>
 marginal_sampler<S> with_marginals(S cube, const First& first, const Rest&... rest) {

@@ -50,8 +50,8 @@ class swap_search {
     for (std::size_t j = 0; j < x.dimension(); ++j) {
       const auto rows = std::span(by_rank_).subspan(j * x.points(), x.points());
       std::iota(rows.begin(), rows.end(), std::size_t{0});
-      std::stable_sort(rows.begin(), rows.end(), [column = x.column(j)](std::size_t a, std::size_t b) {
-        return column[a] < column[b];
+      std::sort(rows.begin(), rows.end(), [column = x.column(j)](std::size_t a, std::size_t b) {
+        return std::pair(column[a], a) < std::pair(column[b], b);
       });
     }
   }
@@ -104,6 +104,7 @@ template <unit_cube_sampler S>
 requires(!weighted_sampler<S>) class space_filling {
  public:
   using value_type = typename S::value_type;
+  static constexpr bool has_dependent_columns = !detail::has_independent_columns<S>;
 
   explicit space_filling(S source, const space_filling_options& options = {})
       : source_(std::move(source)), options_(options), table_(improved()) {

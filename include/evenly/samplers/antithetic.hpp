@@ -23,6 +23,7 @@ requires std::same_as<Real, typename S::value_type>
 class antithetic {
  public:
   using value_type = Real;
+  static constexpr bool has_dependent_columns = !detail::has_independent_columns<S>;
 
   /// `points` rows in all, half of them drawn.
   explicit antithetic(const spec& design) requires std::constructible_from<S, spec>

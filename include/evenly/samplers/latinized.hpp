@@ -31,6 +31,7 @@ template <unit_cube_sampler S, std::floating_point Real = typename S::value_type
 requires(!weighted_sampler<S>) class latinized {
  public:
   using value_type = Real;
+  static constexpr bool has_dependent_columns = !detail::has_independent_columns<S>;
 
   explicit latinized(S source, const latinized_options& options = {})
       : source_(std::move(source)),

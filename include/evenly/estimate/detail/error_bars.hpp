@@ -40,6 +40,12 @@ inline estimate from_replicates(std::string_view function, const running_moments
   return result;
 }
 
+/// Replicates that all agree do not show that the other outcome is impossible: the rule of three.
+inline estimate as_chance(estimate chance) {
+  if (chance.standard_error == 0) chance.standard_error = 1.5 / static_cast<double>(chance.evaluations);
+  return chance;
+}
+
 /// A smooth function of averages pooled over the replicates. Leaving out one replicate at a time gives its
 /// error bar, and removes its bias of order 1 / replicates (Quenouille 1956, Tukey 1958).
 template <std::size_t Terms, std::invocable<const std::array<double, Terms>&> Statistic>

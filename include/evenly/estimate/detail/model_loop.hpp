@@ -7,11 +7,13 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <exception>
 #include <span>
 #include <stdexcept>
 #include <string_view>
 #include <vector>
 
+#include "evenly/detail/hash.hpp"
 #include "evenly/detail/sums.hpp"
 #include "evenly/estimate/detail/replicate_loop.hpp"
 #include "evenly/estimate/detail/tile_reader.hpp"
@@ -71,11 +73,23 @@ void evaluate(Model& model, const tile<typename S::value_type>& rows, std::uint6
   }
 }
 
-/// A job whose worker passes each tile to `absorb(rows, weights, outputs, result)`, and then calls
+/// Differs between seeds, even if most values are 0.
+template <sampler S>
+double fingerprint(const S& design) {
+  const auto dimension = static_cast<std::size_t>(design.dimension());
+  buffer<typename S::value_type> values(next_piece(design.size(), tile_rows(dimension)) * dimension);
+  design.fill(0, std::span(values));
+  random_sequence factors(0);
+  double sum = 0;
+  for (const auto x : values) sum += static_cast<double>(x) * factors.uniform();
+  return sum;
+}
+
+/// A worker that passes each tile to `absorb(rows, weights, outputs, result)`, and then calls
 /// `absorb.finish(result)`.
 template <sampler S, model_of<S> Model, std::copy_constructible Absorb>
-block_job model_job(std::string_view function, const S& design, Model& model, const work_range& range,
-                    const estimate_options& options, Absorb absorb) {
+block_worker model_worker(std::string_view function, const S& design, Model& model, const work_range& range,
+                          Absorb absorb) {
   const auto points = static_cast<std::uint64_t>(design.size());
   if constexpr (is_recorded<Model>) {
     const std::uint64_t runs = model.values.size() / model.outputs;
@@ -85,21 +99,27 @@ block_job model_job(std::string_view function, const S& design, Model& model, co
                                             : "give one for every line of the design");
     }
   }
+  return
+      [&model, points, absorb, reader = tile_reader<S>(function, design, range), outputs = buffer<double>()](
+          const row_block& block, abandon_signal abandon, std::vector<double>& result) mutable {
+        reader.read(block, abandon, [&](const auto& rows) {
+          evaluate<S>(model, rows, points, outputs);
+          if (!abandon.raised()) absorb(rows.block, rows.weights, std::span<double>(outputs), result);
+        });
+        absorb.finish(result);
+      };
+}
+
+template <sampler S, model_of<S> Model, std::copy_constructible Absorb>
+block_job model_job(std::string_view function, const S& design, Model& model, const work_range& range,
+                    const estimate_options& options, Absorb absorb) {
   block_job job{function, range, UINT64_MAX, 0, nullptr, nullptr};
-  if (options.cluster) {
-    std::vector<typename S::value_type> row(static_cast<std::size_t>(design.dimension()));
-    design.fill(0, std::span(row));
-    for (const auto x : row) job.fingerprint += static_cast<double>(x);
+  try {
+    job.worker = model_worker(function, design, model, range, absorb);
+    if (options.cluster) job.fingerprint = fingerprint(design);
+  } catch (...) {
+    job.failure = std::current_exception();
   }
-  job.worker = [&model, points, absorb, reader = tile_reader<S>(function, design, range),
-                outputs = buffer<double>()](const row_block& block, abandon_signal abandon,
-                                            std::vector<double>& result) mutable {
-    reader.read(block, abandon, [&](const auto& rows) {
-      evaluate<S>(model, rows, points, outputs);
-      if (!abandon.raised()) absorb(rows.block, rows.weights, std::span<double>(outputs), result);
-    });
-    absorb.finish(result);
-  };
   return job;
 }
 

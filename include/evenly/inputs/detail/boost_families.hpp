@@ -17,8 +17,9 @@ template <class D, template <class, class> class... Families>
 concept one_of = distribution<D> &&(is_family<D, Families> || ...);
 
 template <class D>
-concept boost_distribution = distribution<D> && requires {
+concept boost_distribution = distribution<D> && requires(const D& d) {
   typename D::policy_type;
+  support(d);
 };
 
 template <class D>

@@ -32,9 +32,21 @@ double unbounded_as_infinite(Real x) {
   return unbounded ? std::copysign(infinity, x < 0 ? -1.0 : 1.0) : static_cast<double>(x);
 }
 
+/// At 0 and 1 Boost.Math's quantiles throw or, for some families, are wrong. Its supports are right, except
+/// that they write the least positive number for an open end at 0.
+template <boost_distribution D>
+double end_of_support(const D& d, bool upper) {
+  using real = typename real_of<D>::type;
+  const auto end = static_cast<real>(upper ? support(d).second : support(d).first);
+  return end == (std::numeric_limits<real>::min)() ? 0 : unbounded_as_infinite(end);
+}
+
 template <distribution D>
 double quantile_of(const D& d, double u) {
   using real = typename real_of<D>::type;
+  if constexpr (boost_distribution<D>) {
+    if (u == 0 || u == 1) return end_of_support(d, u == 1);
+  }
   // A distribution in float must not see a probability inside (0, 1) rounded to an end.
   auto p = static_cast<real>(u);
   if (p == 1 && u < 1) p = std::nextafter(p, real{0});
@@ -46,16 +58,29 @@ double quantile_of(const D& d, double u) {
   }
 }
 
+template <boost_discrete D>
+double mean_count(const D& d) {
+  // Boost.Math's product of these two overflows.
+  if constexpr (one_of<D, boost::math::hypergeometric_distribution>) {
+    return static_cast<double>(d.defective()) * static_cast<double>(d.sample_count()) /
+           static_cast<double>(d.total());
+  } else {
+    return static_cast<double>(mean(d));
+  }
+}
+
 /// The smallest k in the support for which `holds(k)`. The search starts `deviations` from the mean.
 template <boost_discrete D, std::predicate<typename D::value_type> Holds>
 double first_count(const D& d, double deviations, const Holds& holds) {
   using real = typename D::value_type;
-  const auto least = static_cast<double>(support(d).first);
-  const double most = unbounded_as_infinite(static_cast<real>(support(d).second));
+  const double least = end_of_support(d, false), most = end_of_support(d, true),
+               spread = std::sqrt(static_cast<double>(variance(d)));
+  // A policy that ignores errors lets bad parameters through.
+  if (std::isnan(cdf(d, static_cast<real>(least)))) return std::nan("");
+  if (spread == 0) return std::round(mean_count(d));
   if (std::isinf(deviations)) return deviations < 0 ? least : most;
   const auto reaches = [&](double k) { return k >= most || (k >= least && holds(static_cast<real>(k))); };
-  const double guess =
-      static_cast<double>(mean(d)) + std::sqrt(static_cast<double>(variance(d))) * deviations;
+  const double guess = mean_count(d) + spread * deviations;
   double above = std::isfinite(guess) ? std::clamp(std::ceil(guess), least, most) : least, below = above - 1;
   for (double step = 1; reaches(below); step *= 2) above = below, below -= step;
   for (double step = 1; !reaches(above); step *= 2) below = above, above += step;
@@ -82,7 +107,9 @@ template <distribution D>
 std::optional<double> stated_mean(const D& d) {
   if constexpr (requires { d.mean(); }) {
     return static_cast<double>(d.mean());
-  } else if constexpr (boost_discrete<D> || (!boost_distribution<D> && requires { mean(d); })) {
+  } else if constexpr (boost_discrete<D>) {
+    return mean_count(d);
+  } else if constexpr (!boost_distribution<D> && requires { mean(d); }) {
     return static_cast<double>(mean(d));
   } else {
     return std::nullopt;
