@@ -79,7 +79,7 @@ def compare_searches(points: int, dimension: int) -> None:
     print(f"\nSpace-filling search at {points} x {dimension}: squared centred discrepancy, and seconds")
     for name, peer in peers.items():
         print(f"  {name:28} {peer.value:.5f}  {peer.seconds:.4f}")
-    best = min(peers.values(), key=lambda peer: peer.value)
+    best = min(peers.values(), key=lambda peer: float(peer.value))
     step_seconds = ours("search", points, dimension, 20000).seconds / 20000
     for name, budget in (("a fifth of the time", best.seconds / 5), ("equal time", best.seconds)):
         own = ours("search", points, dimension, int(0.8 * budget / step_seconds))

@@ -23,8 +23,8 @@ constexpr auto never_run = [](const auto&... /*inputs*/) -> double {
 
 TEST_CASE("each sampler works at its greatest size and refuses the next") {
   const auto check = [](const char* name, const auto& make, std::uint64_t most) {
-    const auto last = draw(make(spec{most, 2}), most - 1, 1);
-    CHECK((last(0, 1) > 0 && last(0, 1) < 1));
+    const double last = draw(make(spec{most, 2}), most - 1, 1)(0, 1);
+    CHECK(std::abs(last - 0.5) < 0.5);
     CHECK_REFUSED(make(spec{most + 1, 2}), name, "out of range");
   };
   check(

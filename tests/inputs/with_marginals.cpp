@@ -81,7 +81,7 @@ TEST_CASE("with_marginals names what is wrong") {
 }
 
 TEST_CASE("a vector of one type of distribution is a list of marginals") {
-  const monte_carlo design({8, 2});
+  const sobol design({8, 2});
   CHECK(draw(with_marginals(design, std::vector{boost::math::normal(0, 1), boost::math::normal(2, 3)})) ==
         draw(with_marginals(design, boost::math::normal(0, 1), boost::math::normal(2, 3))));
 }

@@ -15,8 +15,8 @@ struct any_sampler {
 
   template <evenly::replicable_sampler S>
   static any_sampler of(const S& s) {
-    const auto grow = [s]([[maybe_unused]] std::uint64_t points) -> any_sampler {
-      if constexpr (evenly::extensible_sampler<S>) return of(s.resized(points));
+    const auto grow = [=]([[maybe_unused]] std::uint64_t larger) -> any_sampler {
+      if constexpr (evenly::extensible_sampler<S>) return of(s.resized(larger));
       throw std::logic_error("this sampler cannot grow");
     };
     return {s.size(),

@@ -63,7 +63,7 @@ inline estimate combine_strata(std::span<const double> probabilities, std::span<
     inverse_degrees += std::pow(probabilities[k] * strata[k].standard_error() / result.standard_error, 4) /
                        static_cast<double>(strata[k].count() - 1);
   }
-  result.degrees_of_freedom = static_cast<std::uint64_t>(1 / inverse_degrees + 0.5);
+  result.degrees_of_freedom = static_cast<std::uint64_t>(std::round(1 / inverse_degrees));
   return result;
 }
 

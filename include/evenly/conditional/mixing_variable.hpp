@@ -21,8 +21,10 @@ class mixing_variable {
  public:
   mixing_variable(double constant = 1) : constant_(constant) {}  // NOLINT(*-explicit-*)
   template <class D>
-  requires(!std::same_as<D, mixing_variable> && distribution<D>) mixing_variable(const D& d)
-      : random_(d) {}  // NOLINT(*-explicit-*)
+  requires(!std::same_as<D, mixing_variable> && distribution<D>)
+      // NOLINTNEXTLINE(*-explicit-*)
+      mixing_variable(const D& d)
+      : random_(d) {}
 
   bool is_constant() const { return !random_; }
   double quantile(double u) const { return random_ ? random_->quantile(u) : constant_; }

@@ -12,7 +12,10 @@ namespace evenly::detail {
 struct wide_fraction {
   std::uint64_t high = 0, low = 0;
 
-  friend auto operator<=>(const wide_fraction&, const wide_fraction&) = default;
+  friend bool operator==(const wide_fraction&, const wide_fraction&) = default;
+  friend bool operator<(const wide_fraction& a, const wide_fraction& b) {
+    return a.high != b.high ? a.high < b.high : a.low < b.low;
+  }
 };
 
 inline wide_fraction fraction_of(double x) {

@@ -42,9 +42,8 @@ struct partition_result {
   /// The variance with equal strata, over `variance`.
   double variance_reduction = 1;
 
-  operator partition() const {
-    return partition(breakpoints);
-  }  // NOLINT(*-explicit-*): it is one, with notes
+  // NOLINTNEXTLINE(*-explicit-*): it is a partition, with notes
+  operator partition() const { return partition(breakpoints); }
 };
 
 namespace detail {
