@@ -39,14 +39,15 @@ class digital_sequence {
 
   /// Writes `finish(digits, column)` for whole rows from `first`, where `column` is that of the first lane.
   template <std::floating_point Real, class Finish>
-  void fill(std::uint64_t first, std::span<Real> out, const Finish& finish) const {
+  void fill(std::uint64_t first, std::span<Real> out, bool allows_avx512, const Finish& finish) const {
     if (out.empty()) return;  // `first` may then lie past the last direction number.
     std::array<std::uint64_t, 1024> on_stack;
     buffer<std::uint64_t> on_heap(stride_ > on_stack.size() ? stride_ : 0);
     std::uint64_t* const base = on_heap.empty() ? on_stack.data() : on_heap.data();
     std::fill_n(base, stride_, 0);
     dispatch([=, this]<word_pack Words>()
-                 EVENLY_ALWAYS_INLINE { this->write_tiles<Words>(first, out, base, finish); });
+                 EVENLY_ALWAYS_INLINE { this->write_tiles<Words>(first, out, base, finish); },
+             allows_avx512);
   }
 
  private:

@@ -51,11 +51,11 @@ void run_baseline(Kernel kernel) {
 
 /// Runs `[=]<word_pack Words>() EVENLY_ALWAYS_INLINE { ... }` with the widest packs that the processor has.
 template <class Kernel>
-void dispatch(const Kernel& kernel) {
+void dispatch(const Kernel& kernel, [[maybe_unused]] bool allows_avx512 = true) {
 #if EVENLY_X86_DISPATCH
   const instruction_set active = active_instruction_set().load(std::memory_order_relaxed);
-  if (active == instruction_set::avx512) return run_avx512(kernel);
-  if (active == instruction_set::avx2) return run_avx2(kernel);
+  if (active == instruction_set::avx512 && allows_avx512) return run_avx512(kernel);
+  if (active != instruction_set::baseline) return run_avx2(kernel);
 #endif
   run_baseline(kernel);
 }

@@ -80,12 +80,14 @@ class sobol {
     const std::uint64_t* const tail_keys = keys_->second.data();
     if (options_->scramble == scramble::nested) {
       sequence_->fill(
-          options_->skip + first, out,
+          options_->skip + first, out, true,
           [=]<class Words>(const Words& digits, std::size_t j) EVENLY_ALWAYS_INLINE {
             return grid(detail::nested_scramble(digits, Words::load(keys + j), Words::load(tail_keys + j)));
           });
     } else {
-      sequence_->fill(options_->skip + first, out,
+      // Out of cache this is bound by memory, which takes 32-byte stores faster than 64-byte ones.
+      const bool is_in_cache = out.size_bytes() < std::size_t{16} << 20;
+      sequence_->fill(options_->skip + first, out, is_in_cache,
                       [=]<class Words>(const Words& digits, std::size_t j)
                           EVENLY_ALWAYS_INLINE { return grid(digits ^ Words::load(keys + j)); });
     }
