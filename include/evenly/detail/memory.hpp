@@ -79,14 +79,20 @@ inline void check_table(std::string_view function, std::uint64_t rows, std::uint
   if (columns != 0 && rows > room / columns) refuse_table(function, rows, columns, bytes, way_out);
 }
 
+/// For sizes that are already checked.
+template <class T>
+buffer<T> large_buffer(std::size_t count) {
+  buffer<T> values(count);
+  ask_for_large_pages(values.data(), count * sizeof(T));
+  return values;
+}
+
 template <class T>
 buffer<T> allocate_table(std::string_view function, std::uint64_t rows, std::uint64_t columns,
                          std::string_view way_out = "use fewer points") {
   check_table(function, rows, columns, sizeof(T), way_out);
   try {
-    buffer<T> table(static_cast<std::size_t>(rows * columns));
-    ask_for_large_pages(table.data(), table.size() * sizeof(T));
-    return table;
+    return large_buffer<T>(static_cast<std::size_t>(rows * columns));
   } catch (const std::bad_alloc&) {
     refuse_table(function, rows, columns, sizeof(T), way_out);
   }

@@ -18,8 +18,8 @@ class ranker {
  public:
   explicit ranker(std::size_t rows)
       : shift_(32 - (std::min)(31, static_cast<int>(std::bit_width(rows)))),
-        ends_((std::size_t{1} << (32 - shift_)) + 1),
-        order_(rows) {}
+        ends_(large_buffer<std::uint32_t>((std::size_t{1} << (32 - shift_)) + 1)),
+        order_(large_buffer<std::uint64_t>(rows)) {}
 
   /// Replaces each key by its rank. Equal keys go by `exact(row)`, and then by row.
   template <std::invocable<std::size_t> Exact>

@@ -48,7 +48,7 @@ class slice_table {
   void edit_columns(std::size_t dimension, bool is_set, Edit&& edit) {
     const std::size_t rows = slices_.size() / dimension, strip = (std::min)(dimension, strip_columns);
     const std::size_t stride = rows | 16;  // A power of two would put all columns in one set of the cache.
-    buffer<Index> columns(strip * stride);
+    buffer<Index> columns = large_buffer<Index>(strip * stride);
     for (std::size_t left = 0; left < dimension; left += strip) {
       const std::size_t width = (std::min)(strip, dimension - left);
       const auto each_cell = [&](auto move) {
