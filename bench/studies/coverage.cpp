@@ -8,7 +8,7 @@ const char* const description =
     "How often 95% intervals from 16 replicates hold the truth, at a fixed size and after stopping at a "
     "tolerance.";
 
-void run(const session& settings) {
+void run(const invocation& settings) {
   const std::uint64_t trials = settings.count(1000, 10'000);
   table results{"coverage",
                 "Coverage in percent, of " + std::to_string(trials) + " trials",

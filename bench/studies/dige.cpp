@@ -55,7 +55,7 @@ std::array<double, 3> limits(std::size_t d) {
 }
 
 /// For each function and statistic, the size from which the error stays inside its limit.
-std::array<std::uint64_t, 12> settled_sizes(const session& settings, const std::string& sampler,
+std::array<std::uint64_t, 12> settled_sizes(const invocation& settings, const std::string& sampler,
                                             std::size_t d, const statistics& exact, std::uint64_t trial) {
   std::vector<std::uint64_t> sizes = {100, 200, 500, 1000, 2000, 5000, 10'000};
   if (settings.full) sizes.clear();
@@ -73,7 +73,7 @@ std::array<std::uint64_t, 12> settled_sizes(const session& settings, const std::
   return from;
 }
 
-void convergence(const session& settings) {
+void convergence(const invocation& settings) {
   table results{"dige_convergence",
                 "Points from which mean / variance / 0.95 fractile stay inside the thesis's limits (median "
                 "of three trials; - is not by 10,000).\n"
@@ -103,7 +103,7 @@ void convergence(const session& settings) {
   settings.report(results);
 }
 
-void errors_in_800_dimensions(const session& settings) {
+void errors_in_800_dimensions(const invocation& settings) {
   table results{"dige_errors",
                 "The exponential function at n = 1000, d = 800: relative errors over 20 designs",
                 {"sampler", "mean, RMS", "bias", "+/-", "variance, RMS", "bias", "+/-"}};
@@ -129,7 +129,7 @@ void errors_in_800_dimensions(const session& settings) {
   settings.report(results);
 }
 
-void correlations(const session& settings) {
+void correlations(const invocation& settings) {
   table results{"dige_correlations",
                 "Correlation at n = 1000 between dimensions that the thesis plots, and the largest among "
                 "800. The thesis says that LHS-Sobol removes them.",
@@ -159,7 +159,7 @@ void correlations(const session& settings) {
 
 }  // namespace
 
-void run(const session& settings) {
+void run(const invocation& settings) {
   convergence(settings);
   errors_in_800_dimensions(settings);
   correlations(settings);

@@ -23,7 +23,7 @@ problem on_the_cube(int function, std::size_t dimension) {
           task.mean};
 }
 
-void worth(const session& settings) {
+void worth(const invocation& settings) {
   const std::vector<std::string> samplers = {"antithetic", "latin_hypercube", "stratified_latin_hypercube",
                                              "weyl",       "halton",          "hammersley",
                                              "sobol",      "lhs_hammersley",  "lhs_sobol"};
@@ -62,7 +62,7 @@ void worth(const session& settings) {
   settings.report(results);
 }
 
-void bias(const session& settings) {
+void bias(const invocation& settings) {
   table results{"guide_bias",
                 "Bias of the petroleum mean, in standard deviations of one design's estimate",
                 {"sampler", "n", "bias", "+/-", "deviation"}};
@@ -84,7 +84,7 @@ void bias(const session& settings) {
   settings.report(results);
 }
 
-void plot_data(const session& settings) {
+void plot_data(const invocation& settings) {
   table points{"guide_points", "", {"sampler", "x", "y"}},
       errors{"guide_errors", "", {"sampler", "n", "relative_error"}},
       curves{"guide_primer", "", {"sampler", "recovery"}};
@@ -114,7 +114,7 @@ void plot_data(const session& settings) {
 
 }  // namespace
 
-void run(const session& settings) {
+void run(const invocation& settings) {
   worth(settings);
   bias(settings);
   if (!settings.csv_directory.empty()) plot_data(settings);

@@ -8,7 +8,7 @@ namespace study {
 const char* const description =
     "Both tables of Ross, \"Some new variance reduction ideas in simulation\", and the stratified product.";
 
-void run(const session& settings) {
+void run(const invocation& settings) {
   const evenly::run_options options{
       .runs = settings.count(200'000, 2'000'000), .seed = settings.seed, .threads = 2};
   const auto variance = [](const evenly::estimate& result) { return std::pow(spread(result), 2); };

@@ -44,8 +44,8 @@ void write_line(std::ostream& out, const std::vector<cell>& line) {
   }
 }
 
-session read_flags(const std::vector<std::string_view>& words) {
-  session settings;
+invocation read_flags(const std::vector<std::string_view>& words) {
+  invocation settings;
   for (std::size_t i = 0; i < words.size(); ++i) {
     const std::string flag(words[i]);
     if (flag == "--full") {
@@ -81,7 +81,7 @@ cell::cell(double number, int digits) {
                                 .ptr);
 }
 
-void session::report(const table& results) const {
+void invocation::report(const table& results) const {
   if (!results.title.empty()) print(results);
   if (csv_directory.empty()) return;
   const std::string path = csv_directory + "/" + results.name + ".csv";

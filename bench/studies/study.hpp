@@ -34,7 +34,7 @@ struct table {
   std::vector<std::vector<cell>> rows = {};
 };
 
-struct session {
+struct invocation {
   std::uint64_t seed = 0;
   bool full = false;
   std::string csv_directory;
@@ -71,6 +71,6 @@ inline const double blank = std::nan("");
 
 /// Each study defines these two.
 extern const char* const description;
-void run(const session& settings);
+void run(const invocation& settings);
 
 }  // namespace study

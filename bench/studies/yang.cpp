@@ -44,12 +44,12 @@ std::vector<cell> line(const std::string& name, const Design& inputs, const Mode
   return {name, cell(mean.value, 6), spread(mean), published};
 }
 
-evenly::spec shape(const session& settings, const problem& task, const std::string& sampler,
+evenly::spec shape(const invocation& settings, const problem& task, const std::string& sampler,
                    std::uint64_t points) {
   return {sampler == "antithetic" ? points - points % 2 : points, task.dimension(), settings.seed};
 }
 
-table means(const session& settings, table results, const problem& task, std::uint64_t points,
+table means(const invocation& settings, table results, const problem& task, std::uint64_t points,
             std::uint64_t trials, const std::array<double, 6>& published) {
   results.title += "; the true mean is " + cell(task.mean, 7).shown;
   results.columns = {"sampler", "mean", "deviation", "paper"};
@@ -65,7 +65,7 @@ table means(const session& settings, table results, const problem& task, std::ui
 }
 
 /// The paper averages the sample variance and skewness of single designs. `summarize` pools the designs.
-table higher_moments(const session& settings, const problem& task, std::uint64_t trials) {
+table higher_moments(const invocation& settings, const problem& task, std::uint64_t trials) {
   table results{"yang_3_moments",
                 "Table 3, continued: the true variance is 63.07 and the skewness 1.020",
                 {"sampler", "variance", "paper", "its deviation", "paper", "pooled", "skewness", "paper",
@@ -94,7 +94,7 @@ table higher_moments(const session& settings, const problem& task, std::uint64_t
   return results;
 }
 
-table importance(const session& settings, const problem& task, std::uint64_t trials) {
+table importance(const invocation& settings, const problem& task, std::uint64_t trials) {
   table results{"yang_4",
                 "Table 4: petroleum at n = 27, with strata cut at 0.25 and 0.75",
                 {"sampler", "mean", "deviation", "paper"}};
@@ -112,7 +112,7 @@ table importance(const session& settings, const problem& task, std::uint64_t tri
   return results;
 }
 
-table option(const session& settings, double volatility, const std::array<double, 6>& published) {
+table option(const invocation& settings, double volatility, const std::array<double, 6>& published) {
   const problems::asian_call call{volatility};
   constexpr std::uint64_t trials = 200;
   table results = means(settings,
@@ -133,7 +133,7 @@ table option(const session& settings, double volatility, const std::array<double
 
 }  // namespace
 
-void run(const session& settings) {
+void run(const invocation& settings) {
   // The paper's own counts of repetitions are quick, so they are the default too.
   const problem reserve = problems::petroleum();
   steps work(1);

@@ -21,7 +21,7 @@ const char* name_of(approximation kind) {
                                            : "multiplicative";
 }
 
-void one_input(const session& settings) {
+void one_input(const invocation& settings) {
   table results{"zolan_1",
                 "Table 1: ten strata among 100 candidates, against equal strata",
                 {"h", "input", "factor", "paper", "breakpoints in percent", "as the paper's"}};
@@ -45,12 +45,12 @@ double variance(const problems::problem& task, const evenly::optimized_strata<>&
       spread(evenly::estimate_mean(task.inputs(cube), task.model, {.replicates = trials, .threads = 2})), 2);
 }
 
-evenly::optimized_strata<> strata_for(const session& settings, const problems::problem& task,
+evenly::optimized_strata<> strata_for(const invocation& settings, const problems::problem& task,
                                       approximation kind) {
   return {{100, task.dimension(), settings.seed}, task.model, task.marginals, {.approximation = kind}};
 }
 
-void products(const session& settings) {
+void products(const invocation& settings) {
   table results{
       "zolan_2",
       "Table 2: variance of a plain Latin hypercube over ours, for a product of d inputs at n = 100",
@@ -74,7 +74,7 @@ void products(const session& settings) {
   settings.report(results);
 }
 
-void other_models(const session& settings) {
+void other_models(const invocation& settings) {
   table results{"zolan_harm",
                 "Models that are not products: variance at n = 100",
                 {"model", "plain", "additive", "automatic", "its choice"}};
@@ -93,7 +93,7 @@ void other_models(const session& settings) {
 
 }  // namespace
 
-void run(const session& settings) {
+void run(const invocation& settings) {
   one_input(settings);
   products(settings);
   other_models(settings);

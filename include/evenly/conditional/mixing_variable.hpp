@@ -4,13 +4,14 @@
 #include <concepts>
 #include <cstddef>
 #include <functional>
-#include <optional>
+#include <memory>
 #include <string_view>
 #include <utility>
 #include <vector>
 
 #include "evenly/detail/push_warnings.hpp"
 
+#include "evenly/detail/memory.hpp"
 #include "evenly/detail/quadrature.hpp"
 #include "evenly/inputs/marginal.hpp"
 
@@ -24,14 +25,14 @@ class mixing_variable {
   requires(!std::same_as<D, mixing_variable> && distribution<D>)
       // NOLINTNEXTLINE(*-explicit-*)
       mixing_variable(const D& d)
-      : random_(d) {}
+      : random_(detail::share(marginal(d))) {}
 
   bool is_constant() const { return !random_; }
   double quantile(double u) const { return random_ ? random_->quantile(u) : constant_; }
 
  private:
   double constant_ = 1;
-  std::optional<marginal> random_;
+  std::shared_ptr<const marginal> random_;
 };
 
 namespace detail {
