@@ -81,12 +81,13 @@ void other_models(const invocation& settings) {
   const auto sum = [](problems::row x) { return std::accumulate(x.begin(), x.end(), 0.0); };
   for (const problems::problem& task :
        {problems::problem{"sum of 8 exponentials", {8, boost::math::exponential()}, sum}, problems::pert()}) {
-    const auto of = [&](approximation kind) {
-      return variance(task, strata_for(settings, task, kind), settings.count(4000, 1'000'000));
+    const auto of = [&](const evenly::optimized_strata<>& cube) {
+      return variance(task, cube, settings.count(4000, 1'000'000));
     };
-    results.rows.push_back({task.name, of(approximation::none), of(approximation::additive),
-                            of(approximation::automatic),
-                            name_of(strata_for(settings, task, approximation::automatic).chosen())});
+    const auto automatic = strata_for(settings, task, approximation::automatic);
+    results.rows.push_back({task.name, of(strata_for(settings, task, approximation::none)),
+                            of(strata_for(settings, task, approximation::additive)), of(automatic),
+                            name_of(automatic.chosen())});
   }
   settings.report(results);
 }

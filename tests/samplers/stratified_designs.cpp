@@ -27,7 +27,7 @@ TEST_CASE("stratified names the nearest valid size") {
     CHECK_REFUSED(stratified({1024, dimension}), "stratified_latin_hypercube");
   }
   CHECK_REFUSED(stratified({7, 2}, {.levels = {2, 3}}), "use 6 points");
-  CHECK_REFUSED(stratified({6, 3}, {.levels = {2, 3}}), "2 levels", "dimension 3");
+  CHECK_REFUSED(stratified({6, 3}, {.levels = {2, 3}}), "2 levels for a design of dimension 3");
   CHECK_REFUSED(stratified({6, 2}, {.levels = {0, 3}}), "levels = 0");
 }
 

@@ -91,6 +91,13 @@ void check_slices(std::string_view function, std::string_view name, std::uint64_
                                         : ", the most slices that double tells apart");
 }
 
+/// For designs with as many slices as points.
+template <std::floating_point Real>
+const spec& checked_sliced(std::string_view function, const spec& design) {
+  check_slices<Real>(function, "points", design.points);
+  return checked_values(function, design);
+}
+
 /// For designs that store a 32-bit slice number for every value. Building one takes a strip of columns and
 /// four more numbers a row.
 template <std::floating_point Real>

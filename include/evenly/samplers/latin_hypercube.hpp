@@ -29,7 +29,7 @@ class latin_hypercube {
   using value_type = Real;
 
   explicit latin_hypercube(const spec& design, latin_hypercube_options options = {})
-      : spec_(checked(design)),
+      : spec_(detail::checked_sliced<Real>(name, design)),
         options_(options),
         slices_(std::make_shared<const detail::random_permutations>(
             name, design.points, design.dimension,
@@ -69,11 +69,6 @@ class latin_hypercube {
 
  private:
   static constexpr const char* name = "latin_hypercube";
-
-  static const spec& checked(const spec& design) {
-    detail::check_slices<Real>(name, "points", design.points);
-    return detail::checked_values(name, design);
-  }
 
   struct growth {
     latin_hypercube earlier;

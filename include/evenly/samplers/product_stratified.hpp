@@ -25,7 +25,7 @@ class product_stratified {
   using value_type = Real;
 
   explicit product_stratified(const spec& design)
-      : spec_(checked(design)), minus_log_product_(design.dimension) {}
+      : spec_(detail::checked_sliced<double>(name, design)), minus_log_product_(design.dimension) {}
 
   std::uint64_t size() const { return spec_.points; }
   std::size_t dimension() const { return spec_.dimension; }
@@ -68,11 +68,6 @@ class product_stratified {
 
  private:
   static constexpr const char* name = "product_stratified";
-
-  static const spec& checked(const spec& design) {
-    detail::check_slices<double>(name, "points", design.points);
-    return detail::checked_values(name, design);
-  }
 
   spec spec_;
   detail::erlang minus_log_product_;

@@ -58,7 +58,7 @@ class strata_chooser {
  public:
   strata_chooser(const spec& design, typename remembered_model<Real>::function model,
                  const std::vector<marginal>& inputs, const optimized_strata_options& options)
-      : design_(checked(design)),
+      : design_(checked_sliced<Real>(name, design)),
         inputs_(inputs),
         options_(with_defaults(options)),
         model_(std::move(model), options_.anchor) {}
@@ -86,11 +86,6 @@ class strata_chooser {
 
  private:
   static constexpr const char* name = optimized_strata_name;
-
-  static const spec& checked(const spec& design) {
-    check_slices<Real>(name, "points", design.points);
-    return checked_values(name, design);
-  }
 
   /// Every run is remembered, in about 112 bytes and 16 for each further input that has moved.
   void check_memory(const optimized_strata_options& options) const {
