@@ -16,6 +16,7 @@
 #include "evenly/core/table_sampler.hpp"
 #include "evenly/core/write_csv.hpp"
 #include "evenly/estimate/estimate_mean.hpp"
+#include "evenly/estimate/per_thread.hpp"
 #include "evenly/estimate/sensitivity.hpp"
 #include "evenly/estimate/summarize.hpp"
 #include "evenly/estimate/tolerance.hpp"

@@ -100,3 +100,27 @@ TEST_CASE("known strata have the variances of proportional and Neyman allocation
   CHECK_REFUSED(estimate_strata({{-0.5, 1.5}}, model), "probabilities[0] = -0.5");
   CHECK_REFUSED(estimate_strata(system, model, {.runs = 5}), "runs = 5", "use 6");
 }
+
+TEST_CASE("the count estimators cover a rare loss, or are in doubt") {
+  const auto loss = [](std::size_t k, std::span<const double> u) { return k == 1 && u[0] < 0.008 ? 1e6 : 0; };
+  const auto holds_first = [](counts subset) { return subset[0] + subset[1] == 1 ? 1.0 : 0.0; };
+  std::array<int, 2> silent_misses{};
+  for (std::uint64_t seed = 0; seed < 300; ++seed) {
+    // Each meets its event 4 times on average, where the spread alone misses 9% of the time.
+    const estimate strata = estimate_strata({{0.5, 0.5}}, loss, {.seed = seed}),
+                   subsets = estimate_subsets({51, 2}, holds_first, {.runs = 204, .seed = seed});
+    silent_misses[0] += strata.in_doubt() || strata.interval().contains(4000) ? 0 : 1;
+    silent_misses[1] += subsets.in_doubt() || subsets.interval().contains(1. / 1275) ? 0 : 1;
+  }
+  CHECK(silent_misses[0] + silent_misses[1] <= 18);
+
+  CHECK(estimate_counts({{3}}, [](counts x) { return x[0] > 1000 ? 1.0 : 0.0; }).doubt ==
+        doubt::no_variation);
+  const estimate never = estimate_counts({{3}}, [](counts x) { return x[0] > 1000; });
+  CHECK((!never.in_doubt() && never.interval().lower == 0));
+  test::check_relative(never.interval().upper, 3. / 1000, 0.03);
+  CHECK(estimate_strata({{0.5, 0.5}}, [](std::size_t k, auto u) { return k == 0 ? 0 : 1 / u[0]; }).doubt ==
+        doubt::long_tail);
+  const estimate exact = estimate_strata({{0.5, 0.5}}, [](std::size_t k, auto /*u*/) { return k; });
+  CHECK((exact.standard_error == 0 && !exact.in_doubt()));
+}

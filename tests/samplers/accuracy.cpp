@@ -51,8 +51,8 @@ TEST_CASE("the stratified Latin hypercube is unbiased and never worse than the p
     for (const std::uint64_t n : {10U, 50U, 64U, 101U, 1000U}) {
       CAPTURE(task.name, n);
       const std::uint64_t replicates = n < 1000 ? 4000 : 600;
-      const double ratio = run<stratified_latin_hypercube<>>(task, n, replicates).standard_error /
-                           run<latin_hypercube<>>(task, n, replicates).standard_error;
+      const double ratio = run<stratified_latin_hypercube<>>(task, n, replicates).replicate_error /
+                           run<latin_hypercube<>>(task, n, replicates).replicate_error;
       CHECK(ratio < 1 + 4 / std::sqrt(replicates));
       if (task.name == "petroleum" && n == 101) CHECK(ratio <= 0.6);
     }
@@ -61,11 +61,11 @@ TEST_CASE("the stratified Latin hypercube is unbiased and never worse than the p
 
 TEST_CASE("the other sequences are unbiased and beat a Latin hypercube on petroleum") {
   const problem task = problems::petroleum();
-  const double latin = run<latin_hypercube<>>(task, 1000).standard_error;
-  CHECK(run<weyl<>>(task, 1000).standard_error < latin);
-  CHECK(run<halton<>>(task, 1000).standard_error < latin / 2);
-  CHECK(run<hammersley<>>(task, 1000).standard_error < latin / 2);
-  CHECK(run<lhs_hammersley<>>(task, 1000).standard_error < latin / 2);
+  const double latin = run<latin_hypercube<>>(task, 1000).replicate_error;
+  CHECK(run<weyl<>>(task, 1000).replicate_error < latin);
+  CHECK(run<halton<>>(task, 1000).replicate_error < latin / 2);
+  CHECK(run<hammersley<>>(task, 1000).replicate_error < latin / 2);
+  CHECK(run<lhs_hammersley<>>(task, 1000).replicate_error < latin / 2);
 }
 
 TEST_CASE("product_stratified has Ross's variance on exp of a product") {

@@ -34,7 +34,7 @@ inline void check_unbiased(const evenly::estimate& result, double truth) {
 
 /// The standard deviation of one replicate's estimate.
 inline double spread(const evenly::estimate& result) {
-  return result.standard_error * std::sqrt(static_cast<double>(result.degrees_of_freedom + 1));
+  return result.replicate_error * std::sqrt(static_cast<double>(result.degrees_of_freedom + 1));
 }
 
 /// `reference` has 3% noise of its own.

@@ -143,9 +143,10 @@ estimate estimate_system(const bernoulli_system& system, Model&& model, const ru
   const double reach = stages.components() <= 32 ? 1e100 : system.reach;
   const bool in_pairs = system.antithetic && stages.first_stage_is_random();
 
+  const detail::call_handle<Model, std::span<const std::uint8_t>> handle(model, options.threads);
   return detail::average_of_runs(
       detail::bernoulli_stages::name, options,
-      [&, state = std::vector<std::uint8_t>(),
+      [&, own = handle, state = std::vector<std::uint8_t>(),
        open = std::vector<std::uint32_t>()](detail::run_state& run) mutable {
         const detail::random_sequence first_stage(run.random.next());
         const auto half = [&](bool mirrored) {
@@ -156,7 +157,7 @@ estimate estimate_system(const bernoulli_system& system, Model&& model, const ru
             for (; working < count; ++working) state[open[working]] = 1;
             for (; working > count; --working) state[open[working - 1]] = 0;
             const std::span<const std::uint8_t> given = state;
-            return run.output(model(given), [&] { return detail::join("states ", given); });
+            return run.output(own.get()(given), [&] { return detail::join("states ", given); });
           };
           const detail::count_law& law = stages.law(open.size());
           return system.increasing ? detail::chance_by_bisection(law, open.size(), output_at)

@@ -47,21 +47,35 @@ inline std::vector<std::size_t> possible_strata(const known_strata& system) {
   return possible;
 }
 
+/// What is kept of a stratum's runs.
+struct stratum_result {
+  running_moments values;
+  estimate mean;
+};
+
 /// The degrees of freedom are Satterthwaite's (1946).
-inline estimate combine_strata(std::span<const double> probabilities, std::span<const running_moments> strata,
+inline estimate combine_strata(std::span<const double> probabilities, std::span<const stratum_result> strata,
                                const effort& spent) {
   // Strata are run in turn, so cancelled work has left some out.
   if (spent.cancelled) return no_estimate(spent);
-  estimate result{.standard_error = 0, .evaluations = spent.evaluations, .degrees_of_freedom = 1};
+  estimate result{
+      .standard_error = 0, .evaluations = spent.evaluations, .degrees_of_freedom = 1, .replicate_error = 0};
   for (std::size_t k = 0; k < strata.size(); ++k) {
-    result.value += probabilities[k] * strata[k].mean();
-    result.standard_error = std::hypot(result.standard_error, probabilities[k] * strata[k].standard_error());
+    const estimate& own = strata[k].mean;
+    result.value += probabilities[k] * own.value;
+    result.standard_error = std::hypot(result.standard_error, probabilities[k] * own.standard_error);
+    result.replicate_error = std::hypot(result.replicate_error, probabilities[k] * own.replicate_error);
   }
-  if (result.standard_error == 0) return result;
-  double inverse_degrees = 0;
+  if (result.replicate_error == 0) return result;
+  double inverse_degrees = 0, doubtful_share = 0;
   for (std::size_t k = 0; k < strata.size(); ++k) {
-    inverse_degrees += std::pow(probabilities[k] * strata[k].standard_error() / result.standard_error, 4) /
-                       static_cast<double>(strata[k].count() - 1);
+    const estimate& own = strata[k].mean;
+    inverse_degrees += std::pow(probabilities[k] * own.replicate_error / result.replicate_error, 4) /
+                       static_cast<double>(own.degrees_of_freedom);
+    // Doubt carries over once the strata in doubt hold a tenth of the variance.
+    if (own.in_doubt() &&
+        (doubtful_share += std::pow(probabilities[k] * own.standard_error / result.standard_error, 2)) > 0.1)
+      result.doubt = own.doubt;
   }
   result.degrees_of_freedom = static_cast<std::uint64_t>(std::round(1 / inverse_degrees));
   return result;
@@ -78,22 +92,31 @@ estimate estimate_strata(const known_strata& system, Model&& model, const run_op
   detail::check_count(name, "runs", options.runs, 2 * count, std::uint64_t{1} << 50,
                       ", as each stratum needs two");
 
-  detail::effort spent;
+  const detail::call_handle<Model, std::size_t, std::span<const double>> handle(model, options.threads);
+  detail::run_outcome outcome;
   const auto sample = [&](std::vector<std::uint64_t> ends, std::uint64_t seed) {
     std::partial_sum(ends.begin(), ends.end(), ends.begin());
-    std::vector<detail::running_moments> strata(count);
+    std::vector<detail::stratum_result> strata;
+    detail::run_average current(ends[0]);
+    const auto take = [&](std::uint64_t number, double value) {
+      current.add(value);
+      if (number + 1 < ends[strata.size()]) return;
+      strata.push_back({current.values(), current.finish(name, {})});
+      if (strata.size() < count) current = detail::run_average(ends[strata.size()] - number - 1);
+    };
     run_options stage = options;
     stage.runs = ends.back(), stage.seed = seed;
-    const detail::effort added = detail::for_runs(
+    const detail::run_outcome added = detail::for_runs(
         name, stage,
-        [&, uniforms = std::vector<double>(system.dimension)](detail::run_state& run) mutable {
+        [&, own = handle, uniforms = std::vector<double>(system.dimension)](detail::run_state& run) mutable {
           const std::size_t k = possible[detail::stratum_of_row(ends, run.number)];
           for (double& u : uniforms) u = run.random.uniform();
           const std::span<const double> given = uniforms;
-          return run.output(model(k, given), [&] { return detail::join("stratum ", k, " and ", given); });
+          return run.output(own.get()(k, given), [&] { return detail::join("stratum ", k, " and ", given); });
         },
-        [&](std::uint64_t number, double value) { strata[detail::stratum_of_row(ends, number)].add(value); });
-    spent = {spent.evaluations + added.evaluations, added.cancelled};
+        take);
+    outcome.spent = {outcome.spent.evaluations + added.spent.evaluations, added.spent.cancelled};
+    outcome.outputs.add(added.outputs);
     return strata;
   };
 
@@ -103,15 +126,16 @@ estimate estimate_strata(const known_strata& system, Model&& model, const run_op
   if (system.pilot_runs > 0) {
     const auto pilot = sample(std::vector<std::uint64_t>(count, system.pilot_runs),
                               detail::derive(options.seed, detail::stream::pilot));
-    if (spent.cancelled) return detail::no_estimate(spent);
+    if (outcome.spent.cancelled) return detail::no_estimate(outcome.spent);
     double typical = 0;
-    for (std::size_t k = 0; k < count; ++k) typical += probabilities[k] * pilot[k].standard_deviation();
+    for (std::size_t k = 0; k < count; ++k)
+      typical += probabilities[k] * pilot[k].values.standard_deviation();
     // A pilot can miss a stratum's spread, so none is taken to have less than a tenth of the typical one.
     for (std::size_t k = 0; k < count && typical > 0; ++k)
-      shares[k] *= (std::max)(pilot[k].standard_deviation() / typical, 0.1);
+      shares[k] *= (std::max)(pilot[k].values.standard_deviation() / typical, 0.1);
   }
   const auto strata = sample(detail::allocate_runs(options.runs, shares, 2), options.seed);
-  return detail::combine_strata(probabilities, strata, spent);
+  return outcome.judged(detail::combine_strata(probabilities, strata, outcome.spent), options.runs);
 }
 
 }  // namespace evenly

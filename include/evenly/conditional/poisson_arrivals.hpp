@@ -42,9 +42,10 @@ estimate estimate_arrivals(const poisson_arrivals& system, Model&& model, const 
 
   // An arrival takes 3 numbers, and as many again while the list grows.
   detail::check_run_memory(name, options, law.greatest(), 6 + width, "use a shorter horizon");
+  const detail::call_handle<Model, std::span<const arrival>> handle(model, options.threads);
   return detail::average_of_runs(
       name, options,
-      [&, arrivals = std::vector<arrival>(), attributes = std::vector<std::vector<double>>(),
+      [&, own = handle, arrivals = std::vector<arrival>(), attributes = std::vector<std::vector<double>>(),
        column = std::vector<double>()](detail::run_state& run) mutable {
         constexpr std::size_t batch = 32;
         const auto earlier = [](const arrival& a, const arrival& b) { return a.time < b.time; };
@@ -71,7 +72,7 @@ estimate estimate_arrivals(const poisson_arrivals& system, Model&& model, const 
           } else {
             std::sort(arrivals.begin(), arrivals.end(), earlier);
           }
-          return run.output(model(std::span<const arrival>(arrivals)),
+          return run.output(own.get()(std::span<const arrival>(arrivals)),
                             [&] { return detail::join(count, " arrivals"); });
         });
       });

@@ -33,8 +33,9 @@ estimate estimate_counts(const poisson_counts& system, Model&& model, const run_
   std::partial_sum(system.rates.begin(), system.rates.end(), cumulative.begin());
   const auto law = detail::count_law::poisson(name, cumulative.back(), system.mixing);
 
+  const detail::call_handle<Model, std::span<const std::size_t>> handle(model, options.threads);
   return detail::average_of_runs(
-      name, options, [&, counts = std::vector<std::size_t>()](detail::run_state& run) mutable {
+      name, options, [&, own = handle, counts = std::vector<std::size_t>()](detail::run_state& run) mutable {
         counts.assign(cumulative.size(), 0);
         std::size_t events = 0;
         return law.weighted_sum(system.reach, run.random, [&](std::size_t total) {
@@ -44,7 +45,7 @@ estimate estimate_counts(const poisson_counts& system, Model&& model, const run_
             ++counts[static_cast<std::size_t>(kind - cumulative.begin())];
           }
           const std::span<const std::size_t> given = counts;
-          return run.output(model(given), [&] { return detail::join("counts ", given); });
+          return run.output(own.get()(given), [&] { return detail::join("counts ", given); });
         });
       });
 }

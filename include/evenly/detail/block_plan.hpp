@@ -6,17 +6,19 @@
 
 namespace evenly::detail {
 
+/// Rows [first, first + count) of one replicate. `width` is a power of two that divides the block's offset in
+/// its range; only the last block of a replicate has fewer rows than that.
+struct row_block {
+  std::uint64_t replicate = 0, first = 0, count = 0, width = 0;
+};
+
 /// The same rows of several consecutive replicates.
 struct work_range {
   std::uint64_t first_replicate = 0, replicates = 0, first_row = 0, rows = 0;
 
   std::uint64_t size() const { return replicates * rows; }
-};
-
-/// Rows [first, first + count) of one replicate. `width` is a power of two that divides the block's offset in
-/// its range; only the last block of a replicate has fewer rows than that.
-struct row_block {
-  std::uint64_t replicate = 0, first = 0, count = 0, width = 0;
+  /// Whether this is the last block of its replicate.
+  bool is_finished_by(const row_block& block) const { return block.first + block.count == first_row + rows; }
 };
 
 /// Cuts replicates into blocks that shrink as the work runs out, so that few blocks are needed and yet all

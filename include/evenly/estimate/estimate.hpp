@@ -2,16 +2,20 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
 #include <cstdint>
 #include <limits>
 #include <ostream>
 #include <sstream>
 #include <stdexcept>
+#include <tuple>
+#include <utility>
 
 #include "evenly/detail/push_warnings.hpp"
 
 #include "evenly/detail/checks.hpp"
 #include "evenly/detail/student.hpp"
+#include "evenly/estimate/doubt.hpp"
 
 namespace evenly {
 
@@ -22,7 +26,21 @@ struct confidence_interval {
   bool contains(double x) const { return lower <= x && x <= upper; }
 };
 
-/// A value with an error bar from independent replicates.
+namespace detail {
+
+/// What makes an interval lopsided. It holds for one value only, since users may convert an estimate's units.
+struct interval_limits {
+  double for_value = std::numeric_limits<double>::quiet_NaN();
+  /// The truth cannot lie outside these.
+  double least = -HUGE_VAL, most = HUGE_VAL;
+  /// Standard errors of the one side that the runs bound, where the other is open.
+  double error_below = HUGE_VAL, error_above = HUGE_VAL;
+};
+
+}  // namespace detail
+
+/// A value with an error bar from independent replicates, widened for the steps and tails that they seldom
+/// meet.
 struct estimate {
   double value = 0;
   /// NaN when there is no error bar.
@@ -33,22 +51,54 @@ struct estimate {
   std::uint64_t degrees_of_freedom = 0;
   /// The progress callback stopped the work. The value is from the replicates that were finished, or NaN.
   bool cancelled = false;
+  /// Why the error bar may not hold.
+  evenly::doubt doubt = evenly::doubt::none;
+  /// The standard error that the spread of the replicates gives alone. Use it to compare designs.
+  double replicate_error = std::numeric_limits<double>::quiet_NaN();
+  detail::interval_limits limits = {};
 
   bool has_error_bar() const { return degrees_of_freedom > 0; }
+  bool in_doubt() const { return doubt != evenly::doubt::none; }
 
-  double half_width(double level = 0.95) const {
+  double half_width(double level = 0.95) const { return standard_error * critical_value(level); }
+
+  /// value +/- half_width(level), cut off where the truth cannot be.
+  confidence_interval interval(double level = 0.95) const {
+    const double t = critical_value(level);
+    const detail::interval_limits known = limits.for_value == value ? limits : detail::interval_limits{};
+    return {std::clamp(value - t * (std::min)(standard_error, known.error_below), known.least, known.most),
+            std::clamp(value + t * (std::min)(standard_error, known.error_above), known.least, known.most)};
+  }
+
+  /// Structured bindings name the first five members.
+  template <std::size_t I>
+  auto& get() & {
+    return std::get<I>(bound(*this));
+  }
+  template <std::size_t I>
+  const auto& get() const& {
+    return std::get<I>(bound(*this));
+  }
+  template <std::size_t I>
+  auto&& get() && {
+    return std::move(get<I>());
+  }
+
+ private:
+  template <class Self>
+  static auto bound(Self& self) {
+    return std::tie(self.value, self.standard_error, self.evaluations, self.degrees_of_freedom,
+                    self.cancelled);
+  }
+
+  double critical_value(double level) const {
     detail::check_open_probability("estimate::interval", "level", level);
     if (!has_error_bar()) {
       detail::refuse<std::logic_error>(
           "estimate::interval",
           "an error bar needs two finished replicates; estimate with .replicates = 2 or more");
     }
-    return standard_error * detail::student_critical_value(degrees_of_freedom, level);
-  }
-
-  confidence_interval interval(double level = 0.95) const {
-    const double half = half_width(level);
-    return {value - half, value + half};
+    return detail::student_critical_value(degrees_of_freedom, level);
   }
 };
 
@@ -57,7 +107,7 @@ inline std::ostream& operator<<(std::ostream& out, const confidence_interval& in
 }
 
 /// Prints "17.6296 +/- 0.0012 (95% confidence, 4096 evaluations)", with as many digits as the error bar
-/// supports.
+/// supports. An interval that is not the same on both sides follows, and then any doubt.
 inline std::ostream& operator<<(std::ostream& out, const estimate& result) {
   std::ostringstream text;
   text.imbue(out.getloc());
@@ -75,13 +125,24 @@ inline std::ostream& operator<<(std::ostream& out, const estimate& result) {
   } else {
     text << result.value;
   }
-  if (result.has_error_bar()) text << " +/- " << half;
+  if (result.has_error_bar()) {
+    text << " +/- " << half;
+    const confidence_interval range = result.interval();
+    if (range.lower > result.value - half || range.upper < result.value + half) text << " in " << range;
+  }
   text << (result.has_error_bar() ? " (95% confidence, " : " (no error bar, ") << result.evaluations
        << (result.evaluations == 1 ? " evaluation" : " evaluations")
        << (result.cancelled ? ", cancelled)" : ")");
+  if (result.in_doubt()) text << ", in doubt: " << result.doubt;
   return out << text.str();
 }
 
 }  // namespace evenly
+
+template <>
+struct std::tuple_size<evenly::estimate> : std::integral_constant<std::size_t, 5> {};
+template <std::size_t I>
+struct std::tuple_element<I, evenly::estimate>
+    : std::tuple_element<I, std::tuple<double, double, std::uint64_t, std::uint64_t, bool>> {};
 
 #include "evenly/detail/pop_warnings.hpp"

@@ -7,8 +7,8 @@
 
 #include "evenly/detail/push_warnings.hpp"
 
-#include "evenly/estimate/detail/error_bars.hpp"
 #include "evenly/estimate/detail/model_loop.hpp"
+#include "evenly/estimate/detail/output_profiler.hpp"
 
 namespace evenly {
 
@@ -20,16 +20,20 @@ auto estimate_mean(const S& design, Model&& model, const estimate_options& optio
   const detail::work_range range = detail::whole_range(name, design, options.replicates);
   detail::output_count outputs;
   std::vector<detail::running_moments> means;
-  const std::uint64_t runs = detail::for_sums(name, design, model, range, options, outputs,
-                                              [&](std::uint64_t /*replicate*/, std::size_t k, double sum) {
-                                                means.resize(outputs.get());
-                                                means[k].add(sum / static_cast<double>(range.rows));
-                                              });
+  detail::run_watch watch = detail::watch_of(design);
+  const std::uint64_t runs =
+      detail::for_sums(name, design, detail::row_handle<Model, S>(model, options.threads), range, options,
+                       range.replicates > 1 ? &watch : nullptr, outputs,
+                       [&](std::uint64_t /*replicate*/, std::size_t k, double sum) {
+                         means.resize(outputs.get());
+                         means[k].add(sum / static_cast<double>(range.rows));
+                       });
   means.resize(outputs.get());
+  detail::output_profiler profiler(watch, detail::event_model_of<Model, S>);
   std::vector<estimate> results(means.size());
   for (std::size_t k = 0; k < means.size(); ++k)
-    results[k] = detail::from_replicates(name, means[k], {runs, runs < range.size()});
-  if constexpr (detail::event_model_of<Model, S>) results[0] = detail::as_chance(results[0]);
+    results[k] =
+        profiler.guarded_mean(detail::from_replicates(name, means[k], {runs, runs < range.size()}), k);
   return detail::one_for_each_output<Model, S>(std::move(results));
 }
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
@@ -14,8 +13,8 @@
 
 #include "evenly/detail/push_warnings.hpp"
 
-#include "evenly/estimate/detail/error_bars.hpp"
 #include "evenly/estimate/detail/model_loop.hpp"
+#include "evenly/estimate/detail/sensitivity_sums.hpp"
 #include "evenly/inputs/with_marginals.hpp"
 #include "evenly/samplers/sobol.hpp"
 
@@ -100,61 +99,8 @@ inline std::ostream& operator<<(std::ostream& out, const sensitivity& shares) {
   return out;
 }
 
-namespace detail {
-
-/// The estimators of Saltelli and others (2010) and Jansen (1999), on outputs less the very first.
-class sensitivity_sums {
- public:
-  sensitivity_sums(std::size_t inputs, double centre, std::uint64_t base_points)
-      : centre_(centre), share_(1 / static_cast<double>(base_points)), current_(inputs), finished_(inputs) {}
-
-  void add(std::size_t role, double output) {
-    const double y = output - centre_;
-    if (role < 2) {
-      (role == 0 ? a_ : b_) = y;
-      return;
-    }
-    const terms added = {(a_ + b_) / 2, (a_ * a_ + b_ * b_) / 2, y - a_, b_ * (y - a_),
-                         (y - a_) * (y - a_) / 2};
-    for (std::size_t t = 0; t < added.size(); ++t) current_[role - 2][t] += added[t] * share_;
-  }
-
-  void finish_replicate() {
-    for (std::size_t j = 0; j < current_.size(); ++j) finished_[j].push_back(std::exchange(current_[j], {}));
-  }
-
-  sensitivity indices(std::string_view function, const effort& spent) const {
-    const auto variance = [&](const terms& t) {
-      const double spread = t[square] - t[mean] * t[mean];
-      if (spread == 0)
-        refuse<std::domain_error>(
-            function, "the output is ", centre_ + t[mean],
-            " in nearly every run, so it has no variance to share out; use more points");
-      return spread;
-    };
-    sensitivity result;
-    for (const std::vector<terms>& input : finished_) {
-      result.first_order.push_back(jackknife(function, input, spent, [&](const terms& t) {
-        return (t[cross] - t[mean] * t[change]) / variance(t);
-      }));
-      result.total.push_back(jackknife(function, input, spent,
-                                       [&](const terms& t) { return t[half_squared_change] / variance(t); }));
-    }
-    return result;
-  }
-
- private:
-  enum term : std::size_t { mean, square, change, cross, half_squared_change, term_count };
-  using terms = std::array<double, term_count>;
-
-  double centre_, share_, a_ = 0, b_ = 0;
-  std::vector<terms> current_;
-  std::vector<std::vector<terms>> finished_;
-};
-
-}  // namespace detail
-
 /// Sobol' indices with error bars: a `sensitivity`, or a vector of them for a model with several outputs.
+/// If one of those never varies, its indices are NaN and in doubt.
 template <unit_cube_sampler S, model_of<sensitivity_design<S>> Model>
 auto estimate_sensitivity(const sensitivity_design<S>& design, Model&& model,
                           const estimate_options& options = {}) {
@@ -162,20 +108,23 @@ auto estimate_sensitivity(const sensitivity_design<S>& design, Model&& model,
   const detail::work_range range = detail::whole_range(name, design, options.replicates);
   const std::size_t roles = design.dimension() + 2;
   std::vector<detail::sensitivity_sums> sums;
-  const std::uint64_t runs =
-      detail::for_outputs(name, design, model, range, options,
-                          [&](std::uint64_t /*replicate*/, std::uint64_t row, std::span<const double> outputs,
-                              double /*weight*/) {
-                            for (std::size_t k = 0; k < outputs.size(); ++k) {
-                              if (k == sums.size())
-                                sums.emplace_back(design.dimension(), outputs[k], range.rows / roles);
-                              sums[k].add(static_cast<std::size_t>(row % roles), outputs[k]);
-                              if (row + 1 == range.rows) sums[k].finish_replicate();
-                            }
-                          });
+  const auto take = [&](std::uint64_t replicate, std::uint64_t row, std::span<const double> outputs,
+                        double /*weight*/) {
+    for (std::size_t k = 0; k < outputs.size(); ++k) {
+      if (k == sums.size()) sums.emplace_back(design.dimension(), outputs[k], range.rows / roles);
+      sums[k].add(replicate, row, outputs[k]);
+    }
+  };
+  const detail::row_handle<Model, sensitivity_design<S>> handle(model, options.threads);
+  const std::uint64_t runs = detail::for_outputs(name, design, handle, range, options, nullptr, take);
+  if (!detail::has_several_outputs<Model, sensitivity_design<S>> && runs == range.size() &&
+      !sums[0].has_varied()) {
+    detail::refuse<std::domain_error>(name, "the output is ", sums[0].first_output(),
+                                      " in every run, so it has no variance to share out; use more points");
+  }
   std::vector<sensitivity> results(sums.size());
   for (std::size_t k = 0; k < sums.size(); ++k)
-    results[k] = sums[k].indices(name, {runs, runs < range.size()});
+    sums[k].add_indices(name, {runs, runs < range.size()}, results[k].first_order, results[k].total);
   return detail::one_for_each_output<Model, sensitivity_design<S>>(std::move(results));
 }
 

@@ -17,13 +17,13 @@ namespace detail {
 
 /// Adds the range's runs to `kept[output][replicate]`, and returns how many there were. A replicate that is
 /// cancelled half way is put back as it was.
-template <sampler S, model_of<S> Model>
-std::uint64_t keep_outputs(std::string_view function, const S& design, Model& model, const work_range& range,
-                           const estimate_options& options,
+template <sampler S, handle_for<S> Handle>
+std::uint64_t keep_outputs(std::string_view function, const S& design, const Handle& model,
+                           const work_range& range, const estimate_options& options, run_watch& watch,
                            std::vector<std::vector<replicate_outputs>>& kept) {
   const std::uint64_t end = range.first_row + range.rows;
   const std::uint64_t runs = for_outputs(
-      function, design, model, range, options,
+      function, design, model, range, options, &watch,
       [&](std::uint64_t replicate, std::uint64_t row, std::span<const double> outputs, double weight) {
         if (replicate == range.first_replicate && row == range.first_row) {
           check_table(function, (range.first_replicate + range.replicates) * end, outputs.size(),
@@ -61,11 +61,14 @@ auto summarize(const S& design, Model&& model, const estimate_options& options =
   if (!options.cluster)
     detail::check_table(name, range.size(), 1, 24, "use fewer runs, or estimate_mean, which stores nothing");
   std::vector<std::vector<detail::replicate_outputs>> kept;
-  const std::uint64_t runs = detail::keep_outputs(name, design, model, range, options, kept);
+  detail::run_watch watch = detail::watch_of(design);
+  const std::uint64_t runs = detail::keep_outputs(
+      name, design, detail::row_handle<Model, S>(model, options.threads), range, options, watch, kept);
+  detail::output_profiler profiler(watch, detail::event_model_of<Model, S>);
   std::vector<summary> results;
   results.reserve(kept.size());
-  for (auto& output : kept)
-    results.emplace_back(std::move(output), detail::effort{runs, runs < range.size()});
+  for (std::size_t k = 0; k < kept.size(); ++k)
+    results.emplace_back(std::move(kept[k]), detail::effort{runs, runs < range.size()}, profiler, k);
   return detail::one_for_each_output<Model, S>(std::move(results));
 }
 

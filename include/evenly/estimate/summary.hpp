@@ -2,12 +2,11 @@
 
 #include <algorithm>
 #include <array>
+#include <cfloat>
 #include <cmath>
 #include <concepts>
 #include <cstddef>
-#include <cstdint>
 #include <memory>
-#include <mutex>
 #include <ostream>
 #include <stdexcept>
 #include <utility>
@@ -16,83 +15,93 @@
 #include "evenly/detail/push_warnings.hpp"
 
 #include "evenly/detail/checks.hpp"
-#include "evenly/estimate/detail/error_bars.hpp"
+#include "evenly/estimate/detail/output_profiler.hpp"
+#include "evenly/estimate/detail/pooled_outputs.hpp"
 
 namespace evenly {
-namespace detail {
-
-/// One output over one replicate. `weights` is empty for an unweighted design.
-struct replicate_outputs {
-  std::vector<double> values, weights;
-
-  double weight(std::size_t i) const { return weights.empty() ? 1 : weights[i]; }
-
-  template <std::invocable<double> Function>
-  double average(const Function& of) const {
-    std::vector<double> terms(values.size());
-    for (std::size_t i = 0; i < terms.size(); ++i) terms[i] = of(values[i]) * weight(i);
-    return sum_in_pairs(terms) / static_cast<double>(terms.size());
-  }
-};
-
-}  // namespace detail
 
 /// The distribution of one output. Every statistic is pooled over the replicates, whose spread gives its
 /// error bar. Copies share the outputs.
 class summary {
  public:
-  summary(std::vector<detail::replicate_outputs> replicates, detail::effort spent)
-      : data_(std::make_shared<data>()), spent_(spent) {
-    data_->replicates = std::move(replicates);
+  summary(std::vector<detail::replicate_outputs> replicates, detail::effort spent,
+          detail::output_profiler& profiler, std::size_t output)
+      : data_(std::make_shared<data>(std::move(replicates))), spent_(spent) {
+    const estimate plain = average([](double y) { return y; });
+    data_->profile = profiler.profile(plain, output);
+    mean_ = profiler.guarded_mean(plain, data_->profile);
   }
 
-  estimate mean() const {
-    return average([](double y) { return y; });
-  }
+  estimate mean() const { return mean_; }
 
   estimate variance() const {
-    return from_moments([](double scale, double second, double /*third*/) { return second * scale * scale; });
+    return detail::within(
+        from_moments(
+            2, [](const moments& m) { return m.second * m.scale * m.scale; },
+            [](const moments& m, double z) { return z * m.deviation() * z * m.deviation(); }),
+        0, HUGE_VAL);
   }
 
   estimate standard_deviation() const {
-    return from_moments([](double scale, double second, double /*third*/) {
-      return std::sqrt((std::max)(second, 0.0)) * scale;
-    });
+    return detail::within(from_moments(
+                              2, [](const moments& m) { return m.deviation(); },
+                              [](const moments& m, double z) { return z * z / 2 * m.deviation(); }),
+                          0, HUGE_VAL);
   }
 
   /// 0 for a constant output.
   estimate skewness() const {
-    return from_moments([](double /*scale*/, double second, double third) {
-      return second > 0 ? third / (second * std::sqrt(second)) : 0;
-    });
+    return from_moments(
+        3, [](const moments& m) { return m.skewness(); },
+        [](const moments& m, double z) { return z * (z * (z - 1.5 * m.skewness()) - 3); });
   }
 
   /// The chance that the output is above the threshold.
   estimate exceedance(double threshold) const {
     if (std::isnan(threshold)) detail::refuse<std::domain_error>(name, "the threshold is NaN; use a number");
-    return detail::as_chance(average([=](double y) { return y > threshold ? 1.0 : 0.0; }));
+    return detail::guarded_chance(average([=](double y) { return y > threshold ? 1.0 : 0.0; }),
+                                  data_->profile, threshold);
   }
 
   /// The least output with a share p of the weight at or below it. The error bar is that of this share,
-  /// carried through the quantile function (Woodruff 1952), and is infinite if the runs do not reach far
-  /// enough.
+  /// carried through the quantile function (Woodruff 1952). It is open on a side that the runs do not reach.
   estimate quantile(double p) const {
     detail::check_open_probability(name, "p", p);
     if (replicates().empty()) return detail::no_estimate(spent_);
-    const double q = pooled_quantile(p);
+    const detail::pooled_outputs& pooled = data_->pooled;
+    const double q = pooled.quantile(p);
     estimate result = ratio([=](double y) { return y <= q ? 1.0 : 0.0; });
     result.value = q;
     if (!result.has_error_bar()) return result;
-    const double t = detail::student_critical_value(result.degrees_of_freedom, 0.95);
-    const double share_error = (std::max)(result.standard_error, share_near(p)), tail = (std::min)(p, 1 - p);
+    if (data_->profile.is_constant()) result.doubt = doubt::no_variation;
+    const double t = detail::student_critical_value(result.degrees_of_freedom, 0.95),
+                 one_run = pooled.share_near(p), share_error = (std::max)(result.standard_error, one_run),
+                 tail = (std::min)(p, 1 - p);
     const auto slope = [&](double reach) {
-      return (pooled_quantile(p + reach) - pooled_quantile(p - reach)) / (2 * reach);
+      return (pooled.quantile(p + reach) - pooled.quantile(p - reach)) / (2 * reach);
     };
     // The interval may span only a few runs, whose spacing is noisy, so a wider window sets a floor. Its
     // width shrinks at Hall and Sheather's (1988) rate.
-    const double wide = tail * (std::min)(0.5, 1.5 / std::cbrt(tail / share_near(p)));
-    result.standard_error =
+    const double wide = tail * (std::min)(0.5, 1.5 / std::cbrt(tail / one_run));
+    result.standard_error = result.replicate_error =
         t * share_error < tail ? share_error * (std::max)(slope(t * share_error), slope(wide)) : HUGE_VAL;
+
+    // Each side's own reach. With ties, the share below q is not the share at or below it, and either is a
+    // step.
+    const double down = t * std::hypot(ratio([=](double y) { return y < q ? 1.0 : 0.0; }).standard_error,
+                                       1.5 * one_run),
+                 up = t * std::hypot(share_error, 1.5 * one_run);
+    // Rounding must not leave out the count at the interval's very end.
+    const auto error_to = [&](double share) {
+      return std::abs(pooled.quantile(share) - q) / t * (1 + 1e-14);
+    };
+    if (std::isinf(result.standard_error)) {
+      result.limits.for_value = q;
+      if (p > 0.5 && down < p) result.limits.error_below = error_to(p - down);
+      if (p < 0.5 && up < 1 - p) result.limits.error_above = error_to(p + up);
+    } else if (pooled.is_lumpy(p - down, p + up)) {
+      result.standard_error = (std::max)({result.standard_error, error_to(p - down), error_to(p + up)});
+    }
     return result;
   }
 
@@ -105,13 +114,21 @@ class summary {
   static constexpr const char* name = "summary";
 
   struct data {
-    std::vector<detail::replicate_outputs> replicates;
-    std::once_flag is_sorted;
-    /// Each output with the weight at or below it.
-    std::vector<std::pair<double, double>> sorted;
+    explicit data(std::vector<detail::replicate_outputs> replicates) : pooled(std::move(replicates)) {}
+
+    detail::pooled_outputs pooled;
+    detail::output_profile profile;
   };
 
-  const std::vector<detail::replicate_outputs>& replicates() const { return data_->replicates; }
+  /// Central moments, in units of `scale`.
+  struct moments {
+    double scale, second, third;
+
+    double deviation() const { return std::sqrt((std::max)(second, 0.0)) * scale; }
+    double skewness() const { return second > 0 ? third / (second * std::sqrt(second)) : 0; }
+  };
+
+  const std::vector<detail::replicate_outputs>& replicates() const { return data_->pooled.replicates(); }
 
   template <std::invocable<double> Function>
   estimate average(const Function& of) const {
@@ -130,10 +147,23 @@ class summary {
     return detail::jackknife(name, terms, spent_, [](const auto& t) { return t[0] / t[1]; });
   }
 
+  /// For a statistic whose influence grows as a power of the distance from `centre`. A run of weight w then
+  /// counts like one of weight 1 that is further out by that root of w.
+  estimate guarded(const estimate& plain, double centre, const detail::influence& effect) const {
+    if (!plain.has_error_bar()) return plain;
+    detail::output_profile profile = data_->profile;
+    if (!profile.terms.empty()) {
+      profile.terms = data_->pooled.ends_of([&](double y, double weight) {
+        return centre + (y - centre) * std::pow(weight, 1.0 / effect.power);
+      });
+    }
+    return detail::guarded(plain, detail::hazards_of(profile, effect), profile.runs);
+  }
+
   /// Powers are taken of outputs less the first, in units of their range, so no offset or scale costs
-  /// accuracy.
-  template <std::invocable<double, double, double> Statistic>
-  estimate from_moments(const Statistic& statistic) const {
+  /// accuracy. `influence` takes an output in standard deviations from the mean.
+  estimate from_moments(int power, double (*statistic)(const moments&),
+                        double (*influence)(const moments&, double)) const {
     if (replicates().empty()) return detail::no_estimate(spent_);
     const double first = replicates()[0].values[0],
                  centre = first + ratio([=](double y) { return y - first; }).value;
@@ -146,57 +176,46 @@ class summary {
       const auto& own = replicates()[r];
       for (std::size_t i = 0; i < own.values.size(); ++i) {
         double term = own.weight(i) / static_cast<double>(own.values.size());
-        for (double& power : powers[r]) power += term, term *= (own.values[i] - centre) / scale;
+        for (double& sum : powers[r]) sum += term, term *= (own.values[i] - centre) / scale;
       }
     }
-    return detail::jackknife(name, powers, spent_, [&](const auto& t) {
+    const auto central = [=](const std::array<double, 4>& t) {
       const double m = t[1] / t[0], second = t[2] / t[0] - m * m;
-      return statistic(scale, second, t[3] / t[0] - 3 * m * second - m * m * m);
-    });
+      return moments{scale, second, t[3] / t[0] - 3 * m * second - m * m * m};
+    };
+    const moments all = central(detail::pooled_terms(powers));
+    const auto of_output = [&](double y) {
+      return all.second > 0 ? influence(all, (y - centre) / all.deviation()) : 0;
+    };
+    const double kurtosis = ratio([&](double y) {
+                              const double z = (y - centre) / scale;
+                              return z * z * z * z;
+                            }).value /
+                            (all.second * all.second);
+    return guarded(
+        detail::jackknife(name, powers, spent_, [&](const auto& t) { return statistic(central(t)); }), centre,
+        {of_output, power, all.second > 0 ? kurtosis : 3});
   }
 
   /// To first order, error in the quantile does not move this (Rockafellar and Uryasev 2000).
   estimate mean_beyond(const estimate& edge, double sign, double share) const {
-    estimate result =
-        ratio([&](double y) { return sign * (std::max)(sign * (y - edge.value), 0.0) / share; });
+    const auto excess = [&](double y) { return sign * (std::max)(sign * (y - edge.value), 0.0) / share; };
+    estimate result = guarded(ratio(excess), edge.value, {excess});
     result.value += edge.value;
-    if (std::isinf(edge.standard_error)) result.standard_error = HUGE_VAL;
+    if (!std::isinf(edge.standard_error) || share > 0.5) return result;
+    // The runs do not reach into this tail, so all that they show is that its mean is beyond the quantile.
+    result.standard_error = result.replicate_error = HUGE_VAL;
+    const double further =
+        std::abs(result.value - edge.value) / detail::student_critical_value(edge.degrees_of_freedom, 0.95);
+    result.limits = {.for_value = result.value,
+                     .error_below = edge.limits.error_below + further,
+                     .error_above = edge.limits.error_above + further};
     return result;
-  }
-
-  const std::vector<std::pair<double, double>>& sorted() const {
-    std::call_once(data_->is_sorted, [&all = data_->sorted, this] {
-      all.reserve(replicates().size() * replicates()[0].values.size());
-      for (const auto& own : replicates()) {
-        const double scale =
-            static_cast<double>(replicates()[0].values.size()) / static_cast<double>(own.values.size());
-        for (std::size_t i = 0; i < own.values.size(); ++i)
-          all.emplace_back(own.values[i], own.weight(i) * scale);
-      }
-      std::sort(all.begin(), all.end());
-      for (std::size_t i = 1; i < all.size(); ++i) all[i].second += all[i - 1].second;
-    });
-    return data_->sorted;
-  }
-
-  std::size_t place_of(double p) const {
-    const auto& all = sorted();
-    const double wanted = p * all.back().second;
-    return static_cast<std::size_t>(
-        std::partition_point(all.begin(), all.end() - 1,
-                             [=](const auto& entry) { return entry.second < wanted; }) -
-        all.begin());
-  }
-  double pooled_quantile(double p) const { return sorted()[place_of(p)].first; }
-
-  /// The share of the one run at the quantile. No share is known more closely than that.
-  double share_near(double p) const {
-    const std::size_t i = place_of(p);
-    return (sorted()[i].second - (i == 0 ? 0 : sorted()[i - 1].second)) / sorted().back().second;
   }
 
   std::shared_ptr<data> data_;
   detail::effort spent_;
+  estimate mean_;
 };
 
 /// A line each for the mean, the standard deviation and three quantiles.

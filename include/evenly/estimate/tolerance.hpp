@@ -5,7 +5,9 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
+#include <optional>
 #include <ostream>
 #include <stdexcept>
 #include <string_view>
@@ -30,11 +32,16 @@ struct tolerance {
 template <class Result>
 struct tolerance_result : Result {
   bool tolerance_met = false;
+  /// Set if the error bar was narrow enough, but stayed in doubt.
+  evenly::doubt blocked_by = evenly::doubt::none;
 };
 
 template <class Result>
 std::ostream& operator<<(std::ostream& out, const tolerance_result<Result>& result) {
-  return out << static_cast<const Result&>(result) << (result.tolerance_met ? "" : ", tolerance not met");
+  out << static_cast<const Result&>(result) << (result.tolerance_met ? "" : ", tolerance not met");
+  // An estimate has printed its reason already.
+  if (result.blocked_by == doubt::none || std::derived_from<Result, estimate>) return out;
+  return out << ", as its estimate is in doubt: " << result.blocked_by;
 }
 
 /// A model that can be run at new points, and has one output.
@@ -55,15 +62,24 @@ inline void check_tolerance(std::string_view function, const tolerance& goal, co
               ", or start with fewer points or replicates");
 }
 
+/// How often the runs are doubled for no other reason than doubt.
+inline constexpr int most_doublings_in_doubt = 4;
+
+/// A tolerance believes a constant other than 0, and takes 1 for a chance that may be just below it.
+inline estimate with_constant_believed(estimate now) {
+  if (now.doubt != doubt::no_variation || now.value == 0) return now;
+  now.doubt = doubt::none;
+  return now.value == 1 ? guarded(now, {.step = 1}, now.evaluations) : now;
+}
+
 /// The half width over the most that is allowed.
 inline double shortfall(const estimate& now, const tolerance& goal) {
   if (!now.has_error_bar()) return HUGE_VAL;
-  double half = now.half_width(goal.level);
-  // Nothing but zeros says nothing of how large a rare event is. Nothing but ones may be a chance just
-  // below 1.
-  if (half == 0 && now.value == 0) return HUGE_VAL;
-  if (half == 0 && now.value == 1) half = as_chance(now).half_width(goal.level);
-  return half == 0 ? 0 : half / (std::max)(goal.absolute, goal.relative * std::abs(now.value));
+  const double half = now.half_width(goal.level),
+               allowed = (std::max)(goal.absolute, goal.relative * std::abs(now.value));
+  // A relative tolerance on nothing but zeros waits for the event.
+  if (allowed == 0 && now.in_doubt()) return HUGE_VAL;
+  return half == 0 ? 0 : half / allowed;
 }
 
 /// The design at twice its size, if it has one.
@@ -80,11 +96,12 @@ std::unique_ptr<const S> doubled(const S& design) {
 }
 
 /// Calls `run(design, range, options)`, which returns its count of runs, on new rows or replicates until
-/// `judge(effort)` meets the goal. Returns whether it did.
+/// `judge(effort)` meets the goal. Returns the last estimate that it judged.
 template <sampler S, std::invocable<const S&, const work_range&, const estimate_options&> Run,
           std::invocable<const effort&> Judge>
-bool run_to_tolerance(std::string_view function, const S& start, const tolerance& goal,
-                      const estimate_options& options, const Run& run, const Judge& judge) {
+tolerance_result<estimate> run_to_tolerance(std::string_view function, const S& start, const tolerance& goal,
+                                            const estimate_options& options, const Run& run,
+                                            const Judge& judge) {
   work_range range = whole_range(function, start, options.replicates);
   check_tolerance(function, goal, range);
   auto design = std::make_unique<const S>(start);
@@ -97,20 +114,23 @@ bool run_to_tolerance(std::string_view function, const S& start, const tolerance
       return going = going && options.progress({spent.evaluations + now.done, spent.evaluations + now.total});
     };
   }
-  for (;;) {
+  for (int doublings_in_doubt = 0;;) {
     const std::uint64_t runs = run(*design, range, stage);
     spent = {spent.evaluations + runs, runs < range.size()};
-    const double miss = shortfall(judge(spent), goal);
+    const estimate judged = judge(spent), believed = with_constant_believed(judged);
+    const double miss = shortfall(believed, goal);
+    if (miss <= 1 && !believed.in_doubt()) return {believed, true};
     const std::uint64_t replicates = range.first_replicate + range.replicates,
                         points = range.first_row + range.rows;
     const std::uint64_t affordable = (goal.max_evaluations - spent.evaluations) / points;
-    if (miss <= 1 || spent.cancelled || affordable == 0) return miss <= 1;
+    if (spent.cancelled || affordable == 0 || (miss <= 1 && doublings_in_doubt++ == most_doublings_in_doubt))
+      return {judged, false, miss <= 1 ? judged.doubt : doubt::none};
     if (auto larger = affordable >= replicates ? doubled(*design) : nullptr) {
       design = std::move(larger);
       range = {0, replicates, points, points};
     } else {
       // Few large steps give chance few openings to stop on an error bar that is too small.
-      const double growth = std::clamp(1.2 * miss * miss - 1, 0.5, 3.0);
+      const double growth = miss <= 1 ? 1 : std::clamp(1.2 * miss * miss - 1, 0.5, 3.0);
       range = {replicates,
                (std::min)(affordable, static_cast<std::uint64_t>(growth * static_cast<double>(replicates))),
                0, points};
@@ -130,26 +150,23 @@ tolerance_result<estimate> estimate_to_tolerance(const S& design, Model&& model,
     double sum = 0, rows = 0;
   };
   std::vector<total> replicates;
-  estimate latest;
+  detail::run_watch watch = detail::watch_of(design);
   const auto run = [&](const S& current, const detail::work_range& range, const estimate_options& stage) {
     detail::output_count outputs;
-    return detail::for_sums(name, current, model, range, stage, outputs,
-                            [&](std::uint64_t replicate, std::size_t /*output*/, double sum) {
-                              total& own = replicate == replicates.size()
-                                               ? replicates.emplace_back()
-                                               : replicates[static_cast<std::size_t>(replicate)];
-                              own = {own.sum + sum, own.rows + static_cast<double>(range.rows)};
-                            });
+    return detail::for_sums(
+        name, current, detail::row_handle<Model, S>(model, options.threads), range, stage, &watch, outputs,
+        [&](std::uint64_t replicate, std::size_t /*output*/, double sum) {
+          total& own = replicate == replicates.size() ? replicates.emplace_back()
+                                                      : replicates[static_cast<std::size_t>(replicate)];
+          own = {own.sum + sum, own.rows + static_cast<double>(range.rows)};
+        });
   };
-  const bool met =
-      detail::run_to_tolerance(name, design, goal, options, run, [&](const detail::effort& spent) {
-        detail::running_moments means;
-        for (const total& own : replicates) means.add(own.sum / own.rows);
-        latest = detail::from_replicates(name, means, spent);
-        if constexpr (detail::event_model_of<Model, S>) latest = detail::as_chance(latest);
-        return latest;
-      });
-  return {latest, met};
+  return detail::run_to_tolerance(name, design, goal, options, run, [&](const detail::effort& spent) {
+    detail::running_moments means;
+    for (const total& own : replicates) means.add(own.sum / own.rows);
+    return detail::output_profiler(watch, detail::event_model_of<Model, S>)
+        .guarded_mean(detail::from_replicates(name, means, spent));
+  });
 }
 
 /// The same for any statistic: `statistic(summary)` gives the `estimate` that has to meet the tolerance.
@@ -159,7 +176,8 @@ tolerance_result<summary> summarize_to_tolerance(const S& design, Model&& model,
                                                  const estimate_options& options = {}) {
   static constexpr std::string_view name = "summarize_to_tolerance";
   std::vector<std::vector<detail::replicate_outputs>> kept;
-  summary latest({}, {});
+  detail::run_watch watch = detail::watch_of(design);
+  std::optional<summary> latest;
   tolerance affordable = goal;
   // Stopping where memory ends keeps the runs so far; but ranks must all stop together.
   if (!options.cluster) {
@@ -168,15 +186,21 @@ tolerance_result<summary> summarize_to_tolerance(const S& design, Model&& model,
     affordable.max_evaluations = (std::min)(goal.max_evaluations, detail::machine_memory_bytes() / run_bytes);
   }
   const auto run = [&](const S& current, const detail::work_range& range, const estimate_options& stage) {
-    latest = summary({}, {});
-    return detail::keep_outputs(name, current, model, range, stage, kept);
+    latest.reset();
+    return detail::keep_outputs(name, current, detail::row_handle<Model, S>(model, options.threads), range,
+                                stage, watch, kept);
   };
-  const bool met = detail::run_to_tolerance(name, design, affordable, options, run,
-                                            [&](const detail::effort& spent) -> estimate {
-                                              latest = summary(kept.front(), spent);
-                                              return std::invoke(statistic, std::as_const(latest));
-                                            });
-  return {latest, met};
+  const auto judge = [&](const detail::effort& spent) {
+    detail::output_profiler profiler(watch, detail::event_model_of<Model, S>);
+    const summary& now = latest.emplace(kept.front(), spent, profiler, 0);
+    estimate judged = std::invoke(statistic, now);
+    // The user may have built this estimate by hand.
+    if (judged.standard_error == 0 && now.mean().doubt == doubt::no_variation)
+      judged.doubt = doubt::no_variation;
+    return judged;
+  };
+  const auto last = detail::run_to_tolerance(name, design, affordable, options, run, judge);
+  return {*latest, last.tolerance_met, last.blocked_by};
 }
 
 }  // namespace evenly

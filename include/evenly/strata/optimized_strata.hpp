@@ -134,7 +134,7 @@ class strata_chooser {
     for (const strata_choice& choice : choices) {
       const double error = estimate_mean(with_marginals(nonuniform(cube, choice.partitions), inputs_), model_,
                                          {.replicates = options_.pilot_replicates})
-                               .standard_error;
+                               .replicate_error;
       if (best == nullptr || error * std::sqrt(3) < least_error) best = &choice, least_error = error;
     }
     return *best;

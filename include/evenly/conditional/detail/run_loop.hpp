@@ -3,6 +3,7 @@
 // Estimators that stratify on a count make independent runs, each of several model calls. They go through the
 // replicate loop as the rows of one replicate.
 
+#include <algorithm>
 #include <cmath>
 #include <concepts>
 #include <cstddef>
@@ -16,14 +17,26 @@
 #include "evenly/detail/memory.hpp"
 #include "evenly/estimate/detail/error_bars.hpp"
 #include "evenly/estimate/detail/replicate_loop.hpp"
+#include "evenly/estimate/per_thread.hpp"
 
 namespace evenly::detail {
+
+/// What the model's own outputs were. A run's value is a weighted sum of several.
+struct output_range {
+  double least = HUGE_VAL, most = -HUGE_VAL;
+  bool is_event = false;
+
+  void add(const output_range& more) {
+    least = (std::min)(least, more.least), most = (std::max)(most, more.most), is_event = more.is_event;
+  }
+};
 
 /// One run's random numbers, and its count of model calls.
 struct run_state {
   std::string_view function;
   std::uint64_t number;
   random_sequence random;
+  output_range& seen;
   std::uint64_t calls = 0;
 
   /// Counts and checks one output. `describe()` says what the model was given.
@@ -31,6 +44,7 @@ struct run_state {
   double output(Output value, const Describe& describe) {
     ++calls;
     const auto y = static_cast<double>(value);
+    seen.add({y, y, std::same_as<Output, bool>});
     if (std::isfinite(y)) return y;
     refuse<std::domain_error>(function, "the model returned ", y, " in run ", number, ", given ", describe(),
                               "; make it finite there");
@@ -46,39 +60,84 @@ inline void check_run_memory(std::string_view function, const run_options& optio
   check_table(function, rows, columns * options.threads, sizeof(double), way_out);
 }
 
+/// The independent runs of one mean.
+class run_average {
+ public:
+  explicit run_average(std::uint64_t planned) : range_{0, 1, 0, planned} {}
+
+  void add(double value) {
+    watch_.add(range_, {0, values_.count(), 1, 1}, std::span(&value, 1));
+    values_.add(value);
+  }
+
+  const running_moments& values() const { return values_; }
+
+  /// Runs that agree although the model's outputs differ have an exact answer, so that alone is no doubt.
+  estimate finish(std::string_view function, const effort& spent) {
+    watch_.commit(values_.count());
+    hazards found = hazards_of(watch_.profile(0));
+    if (found.reason == doubt::no_variation) found.reason = doubt::none;
+    return guarded(from_replicates(function, values_, spent), found, values_.count());
+  }
+
+ private:
+  work_range range_;
+  running_moments values_;
+  run_watch watch_{0, false};
+};
+
+struct run_outcome {
+  effort spent;
+  output_range outputs;
+
+  /// Adds what the model's own outputs show to an estimate from this many runs.
+  estimate judged(estimate result, std::uint64_t runs) const {
+    const bool is_constant = outputs.least == outputs.most;
+    if (!outputs.is_event)
+      return is_constant ? guarded(result, {.reason = doubt::no_variation}, runs) : result;
+    if (is_constant) result.doubt = doubt::none;
+    return within(guarded(result, {.step = is_constant ? 1.0 : 0.0}, runs), 0, 1);
+  }
+};
+
 /// Passes `run(state)` of each run, in order, to `take(number, value)`.
 /// Each thread has its own copy of `run`.
 template <std::invocable<run_state&> Run, std::invocable<std::uint64_t, double> Take>
-effort for_runs(std::string_view function, const run_options& options, Run run, const Take& take) {
+run_outcome for_runs(std::string_view function, const run_options& options, Run run, const Take& take) {
   check_count(function, "runs", options.runs, 1, max_count);
   const std::uint64_t key = derive(options.seed, stream::runs);
-  std::uint64_t calls = 0;
+  run_outcome outcome;
   block_job job{
       function, {0, 1, 0, options.runs}, most_streamed_rows, static_cast<double>(key >> 40), nullptr,
       nullptr};
   job.worker = [=](const row_block& block, abandon_signal abandon, std::vector<double>& result) mutable {
+    output_range seen;
+    std::uint64_t calls = 0;
     for (std::uint64_t i = block.first; i < block.first + block.count && !abandon.raised(); ++i) {
-      run_state state{function, i, random_sequence(derive(key, i))};
+      run_state state{function, i, random_sequence(derive(key, i)), seen};
       result.push_back(run(state));
-      result.push_back(static_cast<double>(state.calls));
+      calls += state.calls;
     }
+    result.insert(result.end(),
+                  {static_cast<double>(calls), seen.least, seen.most, seen.is_event ? 1.0 : 0.0});
   };
   job.consume = [&](const row_block& block, std::span<const double> result) {
-    for (std::size_t i = 0; i < block.count; ++i) {
-      take(block.first + i, result[2 * i]);
-      calls += static_cast<std::uint64_t>(result[2 * i + 1]);
-    }
+    for (std::size_t i = 0; i < block.count; ++i) take(block.first + i, result[i]);
+    const std::span<const double> rest = result.last(4);
+    outcome.spent.evaluations += static_cast<std::uint64_t>(rest[0]);
+    outcome.outputs.add({rest[1], rest[2], rest[3] != 0});
   };
-  const std::uint64_t done = run_blocks(job, {1, options.threads, options.progress, options.cluster});
-  return {calls, done < options.runs};
+  outcome.spent.cancelled =
+      run_blocks(job, {1, options.threads, options.progress, options.cluster}) < options.runs;
+  return outcome;
 }
 
 template <std::invocable<run_state&> Run>
 estimate average_of_runs(std::string_view function, const run_options& options, const Run& run) {
-  running_moments values;
-  const effort spent =
-      for_runs(function, options, run, [&](std::uint64_t /*number*/, double value) { values.add(value); });
-  return from_replicates(function, values, spent);
+  run_average average(options.runs);
+  const run_outcome outcome =
+      for_runs(function, options, run, [&](std::uint64_t /*number*/, double value) { average.add(value); });
+  return outcome.judged(average.finish(function, outcome.spent), average.values().count());
 }
 
 }  // namespace evenly::detail

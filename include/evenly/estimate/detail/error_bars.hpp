@@ -2,6 +2,7 @@
 
 // From the values of independent replicates to an `estimate`.
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <concepts>
@@ -12,6 +13,7 @@
 #include <vector>
 
 #include "evenly/detail/sums.hpp"
+#include "evenly/estimate/detail/hazards.hpp"
 #include "evenly/estimate/estimate.hpp"
 
 namespace evenly::detail {
@@ -32,7 +34,7 @@ inline estimate from_replicates(std::string_view function, const running_moments
   if (values.count() == 0) return result;
   result.value = values.mean();
   result.degrees_of_freedom = values.count() - 1;
-  if (result.has_error_bar()) result.standard_error = values.standard_error();
+  if (result.has_error_bar()) result.standard_error = result.replicate_error = values.standard_error();
   if (!std::isfinite(result.value) || std::isinf(result.standard_error)) {
     refuse<std::overflow_error>(function, "the result came to ", result.value,
                                 "; scale the model down, and check that every weight is finite");
@@ -40,10 +42,40 @@ inline estimate from_replicates(std::string_view function, const running_moments
   return result;
 }
 
-/// Replicates that all agree do not show that the other outcome is impossible: the rule of three.
-inline estimate as_chance(estimate chance) {
-  if (chance.standard_error == 0) chance.standard_error = 1.5 / static_cast<double>(chance.evaluations);
-  return chance;
+/// The one place where an error bar is widened or put in doubt.
+inline estimate guarded(estimate result, const hazards& found, std::uint64_t runs) {
+  if (!result.has_error_bar()) return result;
+  const auto count = static_cast<double>(runs);
+  // A design can cancel what lies far out, as antithetic pairs do on a linear model. The replicates then vary
+  // less than those runs alone would make them.
+  const auto uncancelled = [spread = result.standard_error * count](double seen) {
+    return spread < seen ? std::pow(spread / seen, 2) : 1;
+  };
+  const double tail = found.tail_unseen * uncancelled(found.tail_seen),
+               step = (std::max)(found.step, found.outlier * uncancelled(found.outlier));
+  // The rule of three: three more runs across a step are two standard errors.
+  result.standard_error = std::hypot(std::hypot(result.standard_error, tail / count), 1.5 * (step / count));
+  if (!result.in_doubt()) result.doubt = found.reason;
+  return result;
+}
+
+inline estimate within(estimate result, double least, double most) {
+  result.limits.for_value = result.value, result.limits.least = least, result.limits.most = most;
+  return result;
+}
+
+/// The step of an event is known to be 1 even if no run crossed it, so its error bar is never in doubt.
+inline estimate guarded_chance(const estimate& chance, const output_profile& profile, double threshold) {
+  return within(guarded(chance, {.step = weight_at(profile, threshold)}, profile.runs), 0, 1);
+}
+
+template <std::size_t Terms>
+std::array<double, Terms> pooled_terms(const std::vector<std::array<double, Terms>>& replicates) {
+  std::array<double, Terms> pooled{};
+  for (const auto& own : replicates) {
+    for (std::size_t t = 0; t < Terms; ++t) pooled[t] += own[t] / static_cast<double>(replicates.size());
+  }
+  return pooled;
 }
 
 /// A smooth function of averages pooled over the replicates. Leaving out one replicate at a time gives its
@@ -52,10 +84,7 @@ template <std::size_t Terms, std::invocable<const std::array<double, Terms>&> St
 estimate jackknife(std::string_view function, const std::vector<std::array<double, Terms>>& replicates,
                    const effort& spent, const Statistic& statistic) {
   const auto count = static_cast<double>(replicates.size());
-  std::array<double, Terms> pooled{};
-  for (const auto& own : replicates) {
-    for (std::size_t t = 0; t < Terms; ++t) pooled[t] += own[t] / count;
-  }
+  const std::array<double, Terms> pooled = pooled_terms(replicates);
   running_moments pseudovalues;
   for (const auto& own : replicates) {
     std::array<double, Terms> others = pooled;

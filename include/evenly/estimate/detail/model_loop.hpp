@@ -16,8 +16,9 @@
 #include "evenly/detail/hash.hpp"
 #include "evenly/detail/sums.hpp"
 #include "evenly/estimate/detail/replicate_loop.hpp"
+#include "evenly/estimate/detail/run_watch.hpp"
 #include "evenly/estimate/detail/tile_reader.hpp"
-#include "evenly/estimate/models.hpp"
+#include "evenly/estimate/per_thread.hpp"
 
 namespace evenly::detail {
 
@@ -85,37 +86,52 @@ double fingerprint(const S& design) {
   return sum;
 }
 
+template <sampler S>
+run_watch watch_of(const S& design) {
+  return {static_cast<std::size_t>(design.dimension()), weighted_sampler<S>};
+}
+
 /// A worker that passes each tile to `absorb(rows, weights, outputs, result)`, and then calls
-/// `absorb.finish(result)`.
-template <sampler S, model_of<S> Model, std::copy_constructible Absorb>
-block_worker model_worker(std::string_view function, const S& design, Model& model, const work_range& range,
-                          Absorb absorb) {
+/// `absorb.finish(result)`. If `is_watched`, the news for a `run_watch` follows.
+template <sampler S, handle_for<S> Handle, std::copy_constructible Absorb>
+block_worker model_worker(std::string_view function, const S& design, const Handle& model,
+                          const work_range& range, bool is_watched, Absorb absorb) {
   const auto points = static_cast<std::uint64_t>(design.size());
-  if constexpr (is_recorded<Model>) {
-    const std::uint64_t runs = model.values.size() / model.outputs;
+  if constexpr (is_recorded<typename Handle::model_type>) {
+    const std::uint64_t runs = model.original().values.size() / model.original().outputs;
     if (runs != range.size()) {
       refuse(function, runs, " recorded runs for ", range.replicates, " replicates of ", points, " points; ",
              runs % points == 0 && runs > 0 ? join("set .replicates = ", runs / points)
                                             : "give one for every line of the design");
     }
   }
-  return
-      [&model, points, absorb, reader = tile_reader<S>(function, design, range), outputs = buffer<double>()](
-          const row_block& block, abandon_signal abandon, std::vector<double>& result) mutable {
-        reader.read(block, abandon, [&](const auto& rows) {
-          evaluate<S>(model, rows, points, outputs);
-          if (!abandon.raised()) absorb(rows.block, rows.weights, std::span<double>(outputs), result);
-        });
-        absorb.finish(result);
-      };
+  return [=, own = model, reader = tile_reader<S>(function, design, range), watch = watch_of(design),
+          count = output_count(), outputs = buffer<double>()](const row_block& block, abandon_signal abandon,
+                                                              std::vector<double>& result) mutable {
+    reader.read(block, abandon, [&](const auto& rows) {
+      evaluate<S>(own.get(), rows, points, outputs);
+      if (abandon.raised()) return;
+      count.expect(function, outputs.size() / rows.size());
+      if (is_watched) watch.add(range, rows.block, outputs, rows.weights, rows.inputs);
+      absorb(rows.block, rows.weights, std::span<double>(outputs), result);
+    });
+    absorb.finish(result);
+    if (is_watched) watch.send(result);
+  };
 }
 
-template <sampler S, model_of<S> Model, std::copy_constructible Absorb>
-block_job model_job(std::string_view function, const S& design, Model& model, const work_range& range,
-                    const estimate_options& options, Absorb absorb) {
+/// Passes each block's result to `consume`, and keeps `watch` up to date unless it is null.
+template <sampler S, handle_for<S> Handle, std::copy_constructible Absorb,
+          std::invocable<const row_block&, std::span<const double>> Consume>
+block_job model_job(std::string_view function, const S& design, const Handle& model, const work_range& range,
+                    const estimate_options& options, run_watch* watch, Absorb absorb, Consume consume) {
   block_job job{function, range, UINT64_MAX, 0, nullptr, nullptr};
+  job.consume = [=](const row_block& block, std::span<const double> result) mutable {
+    consume(block, watch ? watch->receive(result) : result);
+    if (watch && range.is_finished_by(block)) watch->commit(range.rows);
+  };
   try {
-    job.worker = model_worker(function, design, model, range, absorb);
+    job.worker = model_worker(function, design, model, range, watch != nullptr, absorb);
     if (options.cluster) job.fingerprint = fingerprint(design);
   } catch (...) {
     job.failure = std::current_exception();
@@ -126,13 +142,10 @@ block_job model_job(std::string_view function, const S& design, Model& model, co
 /// Sums weight x output for each output of a block.
 class block_sums {
  public:
-  explicit block_sums(std::string_view function) : function_(function) {}
-
   void operator()(const row_block& rows, std::span<const double> weights, std::span<double> outputs,
                   std::vector<double>& /*result*/) {
     const auto count = static_cast<std::size_t>(rows.count);
-    outputs_.expect(function_, outputs.size() / count);
-    sums_.resize(outputs_.get());
+    sums_.resize(outputs.size() / count);
     for (std::size_t k = 0; k < sums_.size(); ++k) {
       std::span<double> terms = outputs;
       if (sums_.size() > 1) {
@@ -150,57 +163,52 @@ class block_sums {
   }
 
  private:
-  std::string_view function_;
-  output_count outputs_;
   std::vector<pairwise_sum> sums_;
   buffer<double> column_;
 };
 
 /// Calls `take(replicate, output, sum)` as each replicate's rows of the range are finished. Returns the rows
 /// run, and the number of outputs through `outputs`.
-template <sampler S, model_of<S> Model, std::invocable<std::uint64_t, std::size_t, double> Take>
-std::uint64_t for_sums(std::string_view function, const S& design, Model& model, const work_range& range,
-                       const estimate_options& options, output_count& outputs, const Take& take) {
-  block_job job = model_job(function, design, model, range, options, block_sums(function));
+template <sampler S, handle_for<S> Handle, std::invocable<std::uint64_t, std::size_t, double> Take>
+std::uint64_t for_sums(std::string_view function, const S& design, const Handle& model,
+                       const work_range& range, const estimate_options& options, run_watch* watch,
+                       output_count& outputs, const Take& take) {
   std::vector<pairwise_sum> sums;
-  job.consume = [&](const row_block& block, std::span<const double> parts) {
+  const auto consume = [&](const row_block& block, std::span<const double> parts) {
     outputs.expect(function, parts.size());
     sums.resize(parts.size());
     for (std::size_t k = 0; k < parts.size(); ++k) {
       sums[k].add(parts[k], block.width);
-      if (block.first + block.count == range.first_row + range.rows) take(block.replicate, k, sums[k].take());
+      if (range.is_finished_by(block)) take(block.replicate, k, sums[k].take());
     }
   };
-  return run_blocks(job, options);
+  return run_blocks(model_job(function, design, model, range, options, watch, block_sums(), consume),
+                    options);
 }
 
 /// Lists each row's outputs, followed by its weight if it has one.
 struct block_outputs {
-  void operator()(const row_block& rows, std::span<const double> weights, std::span<const double> outputs,
-                  std::vector<double>& result) {
-    count.expect(function, outputs.size() / static_cast<std::size_t>(rows.count));
+  void operator()(const row_block& /*rows*/, std::span<const double> weights, std::span<const double> outputs,
+                  std::vector<double>& result) const {
     if (weights.empty()) result.insert(result.end(), outputs.begin(), outputs.end());
     for (std::size_t i = 0; i < weights.size(); ++i) {
-      const auto own = outputs.subspan(i * count.get(), count.get());
+      const std::size_t count = outputs.size() / weights.size();
+      const auto own = outputs.subspan(i * count, count);
       result.insert(result.end(), own.begin(), own.end());
       result.push_back(weights[i]);
     }
   }
   static void finish(std::vector<double>& /*result*/) {}
-
-  std::string_view function;
-  output_count count = {};
 };
 
 /// Calls `take(replicate, row, outputs, weight)` for each row of the range in order. Returns the rows run.
-template <sampler S, model_of<S> Model,
+template <sampler S, handle_for<S> Handle,
           std::invocable<std::uint64_t, std::uint64_t, std::span<const double>, double> Take>
-std::uint64_t for_outputs(std::string_view function, const S& design, Model& model, const work_range& range,
-                          const estimate_options& options, const Take& take) {
-  block_job job = model_job(function, design, model, range, options, block_outputs{function});
+std::uint64_t for_outputs(std::string_view function, const S& design, const Handle& model,
+                          const work_range& range, const estimate_options& options, run_watch* watch,
+                          const Take& take) {
   output_count outputs;
-  job.most_width = most_streamed_rows;
-  job.consume = [&](const row_block& block, std::span<const double> values) {
+  const auto consume = [&](const row_block& block, std::span<const double> values) {
     const std::size_t stride = values.size() / static_cast<std::size_t>(block.count);
     outputs.expect(function, stride - (weighted_sampler<S> ? 1 : 0));
     for (std::size_t i = 0; i < block.count; ++i) {
@@ -208,6 +216,8 @@ std::uint64_t for_outputs(std::string_view function, const S& design, Model& mod
            weighted_sampler<S> ? values[(i + 1) * stride - 1] : 1);
     }
   };
+  block_job job = model_job(function, design, model, range, options, watch, block_outputs(), consume);
+  job.most_width = most_streamed_rows;
   return run_blocks(job, options);
 }
 

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <ostream>
+#include <string_view>
+
+#include "evenly/detail/push_warnings.hpp"
+
+namespace evenly {
+
+/// Why an error bar may not hold.
+enum class doubt {
+  none,
+  /// Every run gave the same output, so an event that none of them met could be of any size.
+  no_variation,
+  /// The most extreme outputs grow so fast that runs not yet made may outweigh them.
+  long_tail,
+  /// The spread comes from so few runs that its size is little more than a guess.
+  few_runs,
+};
+
+/// The reason and the way out, in a few words.
+constexpr std::string_view describe(doubt reason) {
+  switch (reason) {
+    case doubt::no_variation:
+      return "no output varied; use more runs, or return bool for a chance";
+    case doubt::long_tail:
+      return "the output has a long tail; use more runs, bound the inputs, or ask for a quantile";
+    case doubt::few_runs:
+      return "a few runs carry the variance; use more runs";
+    default:
+      return "no doubt";
+  }
+}
+
+inline std::ostream& operator<<(std::ostream& out, doubt reason) { return out << describe(reason); }
+
+}  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"
