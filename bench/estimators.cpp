@@ -40,16 +40,22 @@ const suite workloads_suite([] {
 });
 
 const suite overhead_suite([] {
-  const evenly::sobol design({1 << 18, 3});
-  const auto points_alone = [=]() -> job {
-    return [=, tile = std::vector<double>(3 * 1024)]() mutable {
-      for (std::uint64_t row = 0; row < design.size(); row += 1024) design.fill(row, tile);
+  // Judging the error bar costs the same however many runs there are, so it shows at the smaller size.
+  for (const std::uint64_t points : {1U << 14, 1U << 18}) {
+    const evenly::sobol design({points, 3});
+    const auto points_alone = [=]() -> job {
+      return [=, tile = std::vector<double>(3 * 1024)]() mutable {
+        for (std::uint64_t k = 0; k < 16; ++k) {
+          const evenly::sobol replicate = design.replicate(k);
+          for (std::uint64_t row = 0; row < points; row += 1024) replicate.fill(row, tile);
+        }
+      };
     };
-  };
-  add({.name = "estimator, a row of 3 with a trivial model (may add 2 ns)",
-       .items = static_cast<double>(design.size()),
-       .ours = {{"estimate_mean", estimating(design, [](auto x) { return x[0]; }, {.replicates = 1})}},
-       .limit = {{"the points alone", points_alone}}});
+    add({.name = "estimator, 16 x " + std::to_string(points) + " rows of 3, a trivial model (may add 2.5 ns)",
+         .items = static_cast<double>(16 * points),
+         .ours = {{"estimate_mean", estimating(design, [](auto x) { return x[0]; }, {.replicates = 16})}},
+         .limit = {{"the points alone", points_alone}}});
+  }
 });
 
 }  // namespace

@@ -53,7 +53,7 @@ void worth(const invocation& settings) {
       for (const std::string& sampler : samplers) {
         const auto found = variances(sampler);
         for (std::size_t k = 0; k < 3; ++k)
-          lines[k].emplace_back(std::pow(plain[k].standard_error / found[k].standard_error, 2), 2);
+          lines[k].emplace_back(std::pow(plain[k].replicate_error / found[k].replicate_error, 2), 2);
       }
       results.rows.insert(results.rows.end(), lines.begin(), lines.end());
       work.advance();

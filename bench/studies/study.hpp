@@ -64,7 +64,7 @@ test::any_sampler<> design(const std::string& name, const evenly::spec& shape);
 
 /// The standard deviation of one replicate's estimate.
 inline double spread(const evenly::estimate& result) {
-  return result.standard_error * std::sqrt(static_cast<double>(result.degrees_of_freedom + 1));
+  return result.replicate_error * std::sqrt(static_cast<double>(result.degrees_of_freedom + 1));
 }
 
 inline const double blank = std::nan("");
