@@ -1,16 +1,13 @@
 // Every univariate Boost.Math distribution, through the adapter and back through its own distribution
 // function.
 
-#include <boost/math/distributions.hpp>
-#include <boost/math/distributions/geometric.hpp>
-#include <evenly/inputs/truncated.hpp>
 #include <evenly/inputs/with_marginals.hpp>
 #include <evenly/samplers/latin_hypercube.hpp>
 
+#include "support/quantile_sweep.hpp"
 #include "support/statistics.hpp"
 
 using namespace evenly;
-namespace bm = boost::math;
 
 namespace {
 
@@ -28,56 +25,64 @@ void check_inverse(const marginal& input, const std::function<double(double)>& b
 }
 
 /// With few points and with many, so before and after any table.
-template <template <class, class> class Family, class... Parameters>
-void check(Parameters... parameters) {
-  // Promotion would compile every function a second time, for long double.
-  const Family<double, bm::policies::policy<bm::policies::promote_double<false>>> d(parameters...);
-  CAPTURE(typeid(d).name());
-  const auto below = [&](double x) { return x < static_cast<double>(support(d).first) ? 0 : cdf(d, x); };
+void check(const char* name, const std::vector<double>& parameters) {
+  CAPTURE(name);
+  const sweep::law d = sweep::law_named(name, parameters);
   for (const std::uint64_t points : {3U, 2500U})
-    check_inverse(d, below, detail::boost_discrete<std::decay_t<decltype(d)>>, points);
+    check_inverse(
+        d.whole, [&](double x) { return d.tail(x, false); }, d.is_discrete, points);
 }
 
 }  // namespace
 
 TEST_CASE("every continuous Boost.Math distribution") {
-  check<bm::arcsine_distribution>(1., 3.);
-  check<bm::beta_distribution>(0.7, 2.5);
-  check<bm::cauchy_distribution>(1., 2.);
-  check<bm::chi_squared_distribution>(3.);
-  check<bm::exponential_distribution>(2.);
-  check<bm::extreme_value_distribution>(1., 2.);
-  check<bm::fisher_f_distribution>(4., 7.);
-  check<bm::gamma_distribution>(0.3, 2.);
-  check<bm::hyperexponential_distribution>(std::vector{0.3, 0.7}, std::vector{1., 5.});
-  check<bm::inverse_chi_squared_distribution>(5.);
-  check<bm::inverse_gamma_distribution>(3., 2.);
-  check<bm::inverse_gaussian_distribution>(1., 2.);
-  check<bm::laplace_distribution>(1., 2.);
-  check<bm::logistic_distribution>(1., 2.);
-  check<bm::lognormal_distribution>(1., 0.5);
-  check<bm::non_central_beta_distribution>(2., 3., 1.);
-  check<bm::non_central_chi_squared_distribution>(3., 2.);
-  check<bm::non_central_f_distribution>(4., 7., 1.);
-  check<bm::non_central_t_distribution>(5., 1.);
-  check<bm::normal_distribution>(1., 2.);
-  check<bm::pareto_distribution>(1., 2.);
-  check<bm::rayleigh_distribution>(2.);
-  check<bm::skew_normal_distribution>(1., 2., 3.);
-  check<bm::students_t_distribution>(2.5);
-  check<bm::triangular_distribution>(1., 2., 5.);
-  check<bm::uniform_distribution>(-1., 3.);
-  check<bm::weibull_distribution>(0.8, 2.);
+  check("arcsine", {1., 3.});
+  check("beta", {0.7, 2.5});
+  check("cauchy", {1., 2.});
+  check("chi_squared", {3.});
+  check("exponential", {2.});
+  check("extreme_value", {1., 2.});
+  check("fisher_f", {4., 7.});
+  check("gamma", {0.3, 2.});
+  check("hyperexponential", {1, 5});
+  check("inverse_chi_squared", {5, 0.2});
+  check("inverse_gamma", {3., 2.});
+  check("inverse_gaussian", {1., 2.});
+  check("laplace", {1., 2.});
+  check("logistic", {1., 2.});
+  check("lognormal", {1., 0.5});
+  check("non_central_beta", {2., 3., 1.});
+  check("non_central_chi_squared", {3., 2.});
+  check("non_central_f", {4., 7., 1.});
+  check("non_central_t", {5., 1.});
+  check("normal", {1., 2.});
+  check("pareto", {1., 2.});
+  check("rayleigh", {2.});
+  check("skew_normal", {1., 2., 3.});
+  check("students_t", {2.5});
+  check("triangular", {1., 2., 5.});
+  check("uniform", {-1., 3.});
+  check("weibull", {0.8, 2.});
 #if __has_include(<boost/math/distributions/kolmogorov_smirnov.hpp>)
-  check<bm::kolmogorov_smirnov_distribution>(10.);
+  check("kolmogorov_smirnov", {10.});
 #endif
 }
 
 TEST_CASE("every discrete Boost.Math distribution") {
-  check<bm::bernoulli_distribution>(0.3);
-  check<bm::binomial_distribution>(500., 0.3);
-  check<bm::geometric_distribution>(0.01);
-  check<bm::hypergeometric_distribution>(40U, 30U, 60U);
-  check<bm::negative_binomial_distribution>(2.5, 0.2);
-  check<bm::poisson_distribution>(2719.13);
+  check("bernoulli", {0.3});
+  check("binomial", {500., 0.3});
+  check("geometric", {0.01});
+  check("hypergeometric", {40, 30, 60});
+  check("negative_binomial", {2.5, 0.2});
+  check("poisson", {2719.13});
+}
+
+TEST_CASE("at small and large parameters, in both far tails, a value satisfies the cdf or is refused") {
+  for (const sweep::candidate& tried : sweep::candidates()) {
+    if (tried.is_huge && !tried.is_ordinary) continue;
+    CAPTURE(tried.name);
+    const sweep::verdict found = sweep::judge(tried, tried.is_ordinary);
+    CHECK(found.wrong == std::vector<std::string>());
+    if (tried.is_ordinary) CHECK((found.refused == 0 && found.right >= 45));
+  }
 }

@@ -1,7 +1,9 @@
 #include <boost/math/distributions/cauchy.hpp>
 #include <boost/math/distributions/exponential.hpp>
+#include <boost/math/distributions/lognormal.hpp>
 #include <boost/math/distributions/normal.hpp>
 #include <boost/math/distributions/poisson.hpp>
+#include <boost/math/distributions/weibull.hpp>
 #include <evenly/evenly.hpp>
 
 #include "support/statistics.hpp"
@@ -26,8 +28,17 @@ TEST_CASE("a truncated normal is right far into either tail") {
   check_mean(truncated(bm::normal(), -11, -10), -10.0980684);
   check_mean(truncated(bm::normal(), 0, HUGE_VAL), std::sqrt(2 / std::numbers::pi));
   CHECK(std::isfinite(truncated(bm::normal(), 0, HUGE_VAL).quantile(1 - 0x1p-53)));
-  CHECK_REFUSED(truncated(bm::normal(), 40, 41), "[40, 41]", "too little");
-  CHECK_REFUSED(truncated(bm::normal(), -41, -40), "too little");
+  // Mills's ratio gives 40 + 1/40 - 2/40^3 + 10/40^5.
+  check_mean(truncated(bm::normal(), 40, 41), 40.0249688);
+  check_mean(truncated(bm::normal(), -HUGE_VAL, -40), -40.0249688);
+  test::check_near(truncated(bm::normal(50, 1), 3, 4).mean(), 3.978281, 1e-6);
+  test::check_near(truncated(bm::normal(50, 1), 3, 4).quantile(0.95), 3.998885, 1e-6);
+  test::check_near(std::log(truncated(bm::lognormal(50, 1), std::exp(3), std::exp(4)).quantile(0.95)),
+                   3.998885, 1e-6);
+  check_mean(truncated(bm::exponential(2), 1000, HUGE_VAL), 1000.5);
+  test::check_relative(truncated(bm::weibull(500, 1), 0, 0.1).quantile(0.5), 0.1 * std::pow(0.5, 1. / 500),
+                       1e-14);
+  CHECK_REFUSED(truncated(bm::poisson(3), 400, 401), "[400, 401]", "too little");
   CHECK_REFUSED(truncated(bm::normal(), 1, 1), "too little");
   CHECK_REFUSED(truncated(bm::normal(), 2, 1), "[2, 1]", "lower bound first");
 }
@@ -87,4 +98,29 @@ TEST_CASE("extra distributions name a bad parameter") {
   CHECK_REFUSED(lognormal_from_moments(-1, 1), "mean -1");
   CHECK_REFUSED(lognormal_from_percentiles({10, 20}, {90, 80}), "probability = 10");
   CHECK_REFUSED(lognormal_from_percentiles({0.9, 20}, {0.1, 80}), "rise");
+}
+
+TEST_CASE("any distribution can be shifted and scaled, and turned over") {
+  check_mean(rescaled(pert(0, 0.25, 1), {.shift = 2, .scale = 5}), 2 + 5. / 3);
+  const marginal loss = rescaled(bm::lognormal(0, 1), {.scale = -1});
+  check_mean(loss, -std::exp(0.5));
+  for (const double u : {1e-200, 1e-20, 0.01, 0.7}) {
+    test::check_relative(loss.quantile(u), -std::exp(-quantile(bm::normal(), u)), 1e-12);
+    test::check_relative(loss.upper_quantile(u), -std::exp(quantile(bm::normal(), u)), 1e-12);
+  }
+  CHECK((loss.quantile(0) == -HUGE_VAL && loss.quantile(1) == 0));
+  const marginal turned = rescaled(whole_numbers(1, 4), {.shift = 5, .scale = -1});
+  for (const double u : {0.0, 0.25, 0.26, 0.5, 1.0})
+    CHECK(turned.quantile(u) == whole_numbers(1, 4).quantile(u));
+  check_mean(truncated(rescaled(bm::exponential(), {.scale = -2}), -HUGE_VAL, -1), -3);
+  CHECK_REFUSED(rescaled(bm::normal(), {.scale = 0}), "scale = 0", "constant");
+}
+
+TEST_CASE("an upper quantile keeps the digits of a tiny chance") {
+  test::check_relative(marginal(bm::normal(1, 2)).upper_quantile(1e-30),
+                       quantile(complement(bm::normal(1, 2), 1e-30)), 1e-14);
+  test::check_relative(tabulated(bm::cauchy()).upper_quantile(1e-30), 1e30 / std::numbers::pi, 1e-14);
+  test::check_relative(truncated(bm::exponential(), 1, HUGE_VAL).upper_quantile(1e-30), 1 + 30 * std::log(10),
+                       1e-14);
+  CHECK(whole_numbers(1, 6).upper_quantile(1e-30) == 6);
 }

@@ -12,6 +12,13 @@
 #include "evenly/inputs/marginal.hpp"
 
 namespace evenly {
+namespace detail {
+
+inline marginal lognormal_marginal(double location, double scale, double mean) {
+  return {erase_kernel(lognormal_kernel(location, scale)), mean, lognormal_upper(location, scale)};
+}
+
+}  // namespace detail
 
 /// A beta distribution on [lower, upper] whose mean is (lower + weight x mode + upper) / (weight + 2).
 inline marginal pert(double lower, double mode, double upper, double weight = 4) {
@@ -48,9 +55,7 @@ inline marginal lognormal_from_moments(double mean, double deviation) {
                                       " give no lognormal; make both positive and finite");
   }
   const double log_variance = std::log1p(std::pow(deviation / mean, 2));
-  return {detail::erase_kernel(
-              detail::lognormal_kernel(std::log(mean) - log_variance / 2, std::sqrt(log_variance))),
-          mean};
+  return detail::lognormal_marginal(std::log(mean) - log_variance / 2, std::sqrt(log_variance), mean);
 }
 
 /// The value that a variable stays below with this probability.
@@ -71,8 +76,7 @@ inline marginal lognormal_from_percentiles(const percentile& first, const percen
         name, first.value, " at ", first.probability, " and ", second.value, " at ", second.probability,
         " give no lognormal; use positive values that rise with probabilities inside (0, 1)");
   }
-  return {detail::erase_kernel(detail::lognormal_kernel(location, deviation)),
-          std::exp(location + deviation * deviation / 2)};
+  return detail::lognormal_marginal(location, deviation, std::exp(location + deviation * deviation / 2));
 }
 
 }  // namespace evenly

@@ -23,6 +23,15 @@ template <class D>
 concept has_quantile = has_member_quantile<D> || has_free_quantile<D>;  // Use Boost.Math's, or evenly::constant.
 // clang-format on
 
+/// `std::normal_distribution` and its kin draw from an engine, and have no quantile.
+template <class D>
+concept standard_library_distribution = !has_quantile<D> && requires {
+  typename D::param_type::distribution_type;
+};
+
+/// Compilers print this name in their first lines.
+struct use_a_boost_math_distribution_and_not_one_from_std {};
+
 }  // namespace detail
 
 /// Anything with `d.quantile(u)` or `quantile(d, u)`, as every Boost.Math distribution has.

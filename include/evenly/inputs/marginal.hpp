@@ -18,16 +18,23 @@
 
 namespace evenly {
 
+struct rescaling;
+
 /// Any distribution behind one type, for lists made at run time. Copies share it.
 class marginal {
  public:
   template <class D>
   requires(!std::same_as<D, marginal> && distribution<D>)
       marginal(const D& d)  // NOLINT(*-explicit-*): a list of distributions is a list of marginals
-      : marginal(detail::kernel_of(d), detail::stated_mean(d)) {}
+      : marginal(detail::kernel_of(d), detail::stated_mean(d), detail::upper_function_of(d)) {}
 
-  marginal(detail::kernel_pointer kernel, std::optional<double> stated_mean)
-      : kernel_(std::move(kernel)), stated_mean_(stated_mean) {}
+  template <detail::standard_library_distribution D,
+            class = detail::use_a_boost_math_distribution_and_not_one_from_std>
+  marginal(const D&) = delete;  // Write boost::math::normal(mean, deviation), or another of Boost.Math's.
+
+  marginal(detail::kernel_pointer kernel, std::optional<double> stated_mean,
+           detail::upper_function upper = nullptr)
+      : kernel_(std::move(kernel)), stated_mean_(stated_mean), upper_(std::move(upper)) {}
 
   /// Replaces each probability in [0, 1] by its quantile.
   void quantiles(std::span<double> values) const {
@@ -40,12 +47,20 @@ class marginal {
     return u;
   }
 
+  /// The least x that is exceeded with a chance of at most q. It keeps the digits that 1 - q would lose.
+  double upper_quantile(double q) const {
+    detail::check_probability("marginal", "q", q);
+    if (upper_ && q < 0.25) return upper_(q);
+    return kernel_->quantile(q == 0 ? 1 : (std::min)(1 - q, 1 - 0x1p-53));
+  }
+
   /// The distribution's own mean, or else the integral of its quantile. NaN if that is not finite.
   double mean() const {
     return stated_mean_ ? *stated_mean_ : detail::unit_mean([this](double u) { return quantile(u); });
   }
 
   friend marginal tabulated(const marginal& input);
+  friend marginal rescaled(const marginal& input, const rescaling& by);
   friend marginal untabulated(const marginal& input);
 
  private:
@@ -65,6 +80,7 @@ class marginal {
 
   detail::kernel_pointer kernel_;
   std::optional<double> stated_mean_;
+  detail::upper_function upper_;
 };
 
 /// The same distribution through a table: rising, exact in the far tails, and elsewhere with |F(x) - u| <=
@@ -74,14 +90,14 @@ inline marginal tabulated(const marginal& input) {
   return {own ? own : detail::erase_kernel(detail::inverse_table([exact = input.kernel_](double u) {
             return exact->quantile(u);
           })),
-          input.stated_mean_};
+          input.stated_mean_, input.upper_};
 }
 
 /// The same distribution, which `with_marginals` will never replace by a table.
 inline marginal untabulated(const marginal& input) {
   return {
       detail::erase_kernel([exact = input.kernel_](std::span<double> values) { exact->quantiles(values); }),
-      input.stated_mean_};
+      input.stated_mean_, input.upper_};
 }
 
 }  // namespace evenly

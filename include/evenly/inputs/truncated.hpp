@@ -1,8 +1,8 @@
 #pragma once
 
 #include <algorithm>
-#include <boost/math/distributions/complement.hpp>
 #include <cmath>
+#include <functional>
 #include <optional>
 #include <span>
 #include <stdexcept>
@@ -10,36 +10,11 @@
 #include "evenly/detail/push_warnings.hpp"
 
 #include "evenly/detail/bisect.hpp"
+#include "evenly/inputs/detail/far_tail.hpp"
 #include "evenly/inputs/marginal.hpp"
 
 namespace evenly {
 namespace detail {
-
-/// P(X <= x), or with `above` P(X > x). Boost.Math refuses an x outside the support.
-template <boost_distribution D>
-double tail_at(const D& d, double x, bool above) {
-  if constexpr (boost_discrete<D>) {
-    x = std::floor(x);
-    if (variance(d) == 0) return (x < std::round(mean_count(d))) == above ? 1 : 0;
-  }
-  if (x < static_cast<double>(support(d).first)) return above ? 1 : 0;
-  if (x >= static_cast<double>(support(d).second)) return above ? 0 : 1;
-  const auto place = static_cast<typename D::value_type>(x);
-  return static_cast<double>(above ? cdf(boost::math::complement(d, place)) : cdf(d, place));
-}
-
-/// The smallest x with P(X > x) <= q.
-template <boost_distribution D>
-double upper_quantile(const D& d, double q) {
-  if constexpr (boost_discrete<D>) {
-    return first_count(d, -rough_deviations(q),
-                       [&](auto k) { return tail_at(d, static_cast<double>(k), true) <= q; });
-  } else {
-    return q == 0 ? end_of_support(d, true)
-                  : unbounded_as_infinite(
-                        quantile(boost::math::complement(d, static_cast<typename D::value_type>(q))));
-  }
-}
 
 /// The least tail that a distribution resolves. The skew normal's is a difference, which cancels.
 template <distribution D>
@@ -59,28 +34,82 @@ void check_truncation(double lower, double upper, double less, double more) {
       ", too little to spread points over; widen it, or move it towards the distribution's mass");
 }
 
+/// `beyond` is the chance of passing the upper bound, with the digits that 1 - end would lose.
 inline marginal truncated_from_below(const marginal& whole, double lower, double upper, double start,
-                                     double end) {
+                                     double end, double beyond, bool is_costly = false) {
   // A point mass at `start` lies outside, and only u = 1 may reach an unbounded end.
   const double first = start == 0 ? 0 : std::nextafter(start, 1),
                last = (std::min)(end, most_coordinate<double>);
-  return {erase_kernel([=](std::span<double> values) {
-            for (double& u : values) u = u == 1 ? end : std::clamp(start + u * (end - start), first, last);
-            whole.quantiles(values);
-            for (double& x : values) x = std::clamp(x, lower, upper);
-          }),
-          std::nullopt};
+  const kernel_pointer exact = erase_kernel([=](std::span<double> values) {
+    for (double& u : values) u = u == 1 ? end : std::clamp(start + u * (end - start), first, last);
+    whole.quantiles(values);
+    for (double& x : values) x = std::clamp(x, lower, upper);
+  });
+  return {is_costly ? costly_kernel([=](double u) { return exact->quantile(u); }) : exact, std::nullopt,
+          [=](double q) {
+            return beyond > 0.25 ? exact->quantile(1 - q)
+                                 : std::clamp(whole.upper_quantile(beyond + q * (end - start)), lower, upper);
+          }};
 }
 
 /// Near 1 doubles are coarse, so a range in the upper tail is measured from the top.
 template <boost_distribution D>
 marginal truncated_from_above(const D& d, double lower, double upper, double start, double end) {
   check_truncation<D>(lower, upper, end, start);
-  const auto exact = [=](double u) {
-    return std::clamp(upper_quantile(d, (std::min)(end + (1 - u) * (start - end), std::nextafter(start, 0))),
+  const auto exact = [=](double q) {
+    return std::clamp(point_with_tail(d, (std::min)(end + q * (start - end), std::nextafter(start, 0)), true),
                       lower, upper);
   };
-  return {costly_kernel(exact), std::nullopt};
+  return {costly_kernel([=](double u) { return exact(1 - u); }), std::nullopt, exact};
+}
+
+/// For a range whose probability underflows. `decay` is as from `tail_decay`, at the bound nearer the mass.
+inline marginal truncated_far_out(const std::function<double(double)>& decay, double lower, double upper,
+                                  bool is_upper) {
+  const double far = is_upper ? upper : lower, whole = std::isinf(far) ? infinity : decay(far);
+  if (!(whole > 0x1p-36)) check_truncation<marginal>(lower, upper, 0, 0);
+  // The point with this share of the range's probability further out, and the rest nearer.
+  const auto point = [=](double further, double nearer) {
+    if (further == 0 || nearer == 0) return (further == 0) == is_upper ? upper : lower;
+    const double mass = -std::expm1(-whole), wanted = nearer < 0.5
+                                                          ? -std::log1p(-nearer * mass)
+                                                          : -std::log(std::exp(-whole) + further * mass);
+    return first_double(lower, upper, [&](double x) { return !(decay(x) < wanted) == is_upper; });
+  };
+  return {costly_kernel([=](double u) { return is_upper ? point(1 - u, u) : point(u, 1 - u); }), std::nullopt,
+          [=](double q) { return is_upper ? point(q, 1 - q) : point(1 - q, q); }};
+}
+
+template <boost_distribution D>
+marginal truncated_by_cdf(const D& d, double lower, double upper) {
+  if constexpr (boost_discrete<D>) lower = std::ceil(lower), upper = std::floor(upper);
+  const double outside = boost_discrete<D> ? lower - 1 : lower, start = tail_at(d, outside, false),
+               beyond = tail_at(d, upper, true);
+  const bool is_upper = start > 0.9;
+  const double reached = is_upper ? tail_at(d, outside, true) : tail_at(d, upper, false);
+  if constexpr (has_far_tail<D>) {
+    const double least = end_of_support(d, false), edge = is_upper ? lower : upper;
+    if (reached <= least_tail<D> && edge > least && edge < infinity)
+      return truncated_far_out(tail_decay(d, edge, is_upper), (std::max)(lower, least), upper, is_upper);
+  }
+  if (is_upper) return truncated_from_above(d, lower, upper, reached, beyond);
+  check_truncation<D>(lower, upper, start, reached);
+  // A table of the whole would be too coarse for a narrow range.
+  const bool shares_table = boost_discrete<D> || (boost_costly<D> && reached - start > 0.2);
+  return truncated_from_below(shares_table ? tabulated(d) : marginal(d), lower, upper, start, reached, beyond,
+                              boost_costly<D> && !shares_table);
+}
+
+/// Only the quantile is known, so the probabilities come from inverting it.
+inline marginal truncated_by_quantile(const marginal& whole, double lower, double upper) {
+  const auto last_before = [](const auto& passed) {
+    const double first = bisect(0, 1, passed);
+    return first == 1 ? 1 : std::nextafter(first, 0);
+  };
+  const double start = last_before([&](double u) { return whole.quantile(u) >= lower; }),
+               end = last_before([&](double u) { return whole.quantile(u) > upper; });
+  check_truncation<marginal>(lower, upper, start, end);
+  return truncated_from_below(whole, lower, upper, start, end, 1 - end);
 }
 
 }  // namespace detail
@@ -90,30 +119,18 @@ template <distribution D>
 marginal truncated(const D& d, double lower, double upper) {
   if (!(lower <= upper))
     detail::refuse("truncated", "[", lower, ", ", upper, "] is not a range; give the lower bound first");
-  const marginal whole(d);
   if constexpr (detail::boost_distribution<D>) {
-    if constexpr (detail::boost_discrete<D>) lower = std::ceil(lower), upper = std::floor(upper);
-    const double outside = detail::boost_discrete<D> ? lower - 1 : lower,
-                 start = detail::tail_at(d, outside, false);
-    if (start > 0.9)
-      return detail::truncated_from_above(d, lower, upper, detail::tail_at(d, outside, true),
-                                          detail::tail_at(d, upper, true));
-    const double end = detail::tail_at(d, upper, false);
-    detail::check_truncation<D>(lower, upper, start, end);
-    const bool is_slow = detail::boost_discrete<D> || detail::boost_costly<D>;
-    return detail::truncated_from_below(is_slow ? tabulated(whole) : whole, lower, upper, start, end);
+    return detail::truncated_by_cdf(d, lower, upper);
   } else {
-    // Only the quantile is known, so the probabilities come from inverting it.
-    const auto last_before = [](const auto& passed) {
-      const double first = detail::bisect(0, 1, passed);
-      return first == 1 ? 1 : std::nextafter(first, 0);
-    };
-    const double start = last_before([&](double u) { return whole.quantile(u) >= lower; }),
-                 end = last_before([&](double u) { return whole.quantile(u) > upper; });
-    detail::check_truncation<D>(lower, upper, start, end);
-    return detail::truncated_from_below(whole, lower, upper, start, end);
+    return detail::truncated_by_quantile(d, lower, upper);
   }
 }
+
+// clang-format off
+template <detail::standard_library_distribution D>
+detail::use_a_boost_math_distribution_and_not_one_from_std
+truncated(const D&, double, double) = delete;  // Write boost::math::normal(mean, deviation), or another of Boost.Math's.
+// clang-format on
 
 }  // namespace evenly
 

@@ -173,6 +173,12 @@ marginal_sampler<S> with_marginals(S cube, const First& first, const Rest&... re
   }
 }
 
+// clang-format off
+template <class S, class... Ds>
+requires(detail::standard_library_distribution<Ds> || ...) detail::use_a_boost_math_distribution_and_not_one_from_std
+with_marginals(const S&, const Ds&...) = delete;  // Write boost::math::normal(mean, deviation), or another of Boost.Math's.
+// clang-format on
+
 }  // namespace evenly
 
 #include "evenly/detail/pop_warnings.hpp"

@@ -28,6 +28,23 @@ concept boost_discrete =
            boost::math::geometric_distribution, boost::math::hypergeometric_distribution,
            boost::math::negative_binomial_distribution, boost::math::poisson_distribution>;
 
+/// Boost.Math's own, and not a user's that looks like one: only they find its `chf`.
+template <class D>
+concept boost_native = boost_distribution<D> && requires(const D& d, typename D::value_type x) {
+  chf(d, x);
+};
+
+/// Any family that is not known to have an accurate formula for its quantile, those of later versions
+/// included.
+template <class D>
+concept boost_searched = boost_native<D> && !boost_discrete<D> &&
+                         !one_of<D, boost::math::cauchy_distribution, boost::math::exponential_distribution,
+                                 boost::math::extreme_value_distribution, boost::math::laplace_distribution,
+                                 boost::math::logistic_distribution, boost::math::lognormal_distribution,
+                                 boost::math::normal_distribution, boost::math::pareto_distribution,
+                                 boost::math::rayleigh_distribution, boost::math::triangular_distribution,
+                                 boost::math::uniform_distribution, boost::math::weibull_distribution>;
+
 /// Each of their quantiles is a search, and a table is as smooth as they are. In float they are too rough for
 /// one.
 template <class D>

@@ -63,13 +63,12 @@ kernel_pointer costly_kernel(Quantile exact) {
 /// The same values as the search, which still serves the far tails.
 template <boost_discrete D>
 kernel_pointer guided_kernel(const D& d, double values) {
+  if (count_series(d).is_exact()) return nullptr;
   const double least = quantile_of(d, 0x1p-24), counts = quantile_of(d, 1 - 0x1p-24) - least + 1;
   if (!(counts <= (std::min)(16 * values, 0x1p20))) return nullptr;
   std::vector<double> cumulative(static_cast<std::size_t>(counts));
-  for (std::size_t i = 0; i < cumulative.size(); ++i) {
-    cumulative[i] =
-        static_cast<double>(cdf(d, static_cast<typename D::value_type>(least + static_cast<double>(i))));
-  }
+  for (std::size_t i = 0; i < cumulative.size(); ++i)
+    cumulative[i] = tail_at(d, least + static_cast<double>(i), false);
   return erase_kernel([=, table = guide_table(std::move(cumulative))](std::span<double> tile) {
     for (double& u : tile) u = u >= 0x1p-24 && u <= 1 - 0x1p-24 ? least + table.find(u) : quantile_of(d, u);
   });

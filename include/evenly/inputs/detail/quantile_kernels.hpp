@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <span>
 
 #include "evenly/detail/normal_kernel.hpp"
@@ -103,6 +104,38 @@ auto quantile_kernel(const D& d) {
         const auto at_end = (e - 0x1p-1074).negative() | (100 - e).negative();
         return Reals::select(at_end, e, exponential(logarithm(e) * power) * scale);
       });
+}
+
+/// q -> the least x with P(X > x) <= q. Empty where nothing is better than the quantile at 1 - q.
+using upper_function = std::function<double(double)>;
+
+inline upper_function lognormal_upper(double location, double scale) {
+  return [=](double q) { return std::exp(location - scale * normal_score(q)); };
+}
+
+/// Boost.Math's own formulas for the families above would add to every program's compile time.
+template <distribution D>
+upper_function upper_function_of(const D& d) {
+  namespace bm = boost::math;
+  if constexpr (requires { d.upper_quantile(0.5); }) {
+    return [d](double q) { return static_cast<double>(d.upper_quantile(q)); };
+  } else if constexpr (one_of<D, bm::normal_distribution>) {
+    return [d](double q) {
+      return static_cast<double>(d.location()) - static_cast<double>(d.scale()) * normal_score(q);
+    };
+  } else if constexpr (one_of<D, bm::lognormal_distribution>) {
+    return lognormal_upper(static_cast<double>(d.location()), static_cast<double>(d.scale()));
+  } else if constexpr (one_of<D, bm::exponential_distribution>) {
+    return [d](double q) { return -std::log(q) / static_cast<double>(d.lambda()); };
+  } else if constexpr (one_of<D, bm::weibull_distribution>) {
+    return [d](double q) {
+      return static_cast<double>(d.scale()) * std::pow(-std::log(q), 1 / static_cast<double>(d.shape()));
+    };
+  } else if constexpr (boost_native<D> && !one_of<D, bm::uniform_distribution, bm::triangular_distribution>) {
+    return [d](double q) { return point_with_tail(d, q, true); };
+  } else {
+    return nullptr;
+  }
 }
 
 }  // namespace evenly::detail

@@ -8,80 +8,54 @@
 #include <limits>
 #include <optional>
 
-#include "evenly/inputs/detail/boost_families.hpp"
+#include "evenly/inputs/detail/checked_inverse.hpp"
+#include "evenly/inputs/detail/tails.hpp"
 
 namespace evenly::detail {
 
-inline constexpr double infinity = std::numeric_limits<double>::infinity();
-
-/// The type that a distribution computes in.
-template <class D>
-struct real_of {
-  using type = double;
-};
-template <class D>
-requires std::floating_point<typename D::value_type>
-struct real_of<D> {
-  using type = typename D::value_type;
-};
-
-/// Boost.Math writes the largest finite number for an end that is unbounded.
-template <std::floating_point Real>
-double unbounded_as_infinite(Real x) {
-  const bool unbounded = std::abs(x) == (std::numeric_limits<Real>::max)();
-  return unbounded ? std::copysign(infinity, x < 0 ? -1.0 : 1.0) : static_cast<double>(x);
-}
-
-/// At 0 and 1 Boost.Math's quantiles throw or, for some families, are wrong. Its supports are right, except
-/// that they write the least positive number for an open end at 0.
-template <boost_distribution D>
-double end_of_support(const D& d, bool upper) {
+/// A distribution in float must not see a probability inside (0, 1) rounded to an end.
+template <distribution D>
+auto own_probability(double u) {
   using real = typename real_of<D>::type;
-  const auto end = static_cast<real>(upper ? support(d).second : support(d).first);
-  return end == (std::numeric_limits<real>::min)() ? 0 : unbounded_as_infinite(end);
+  const auto p = static_cast<real>(u);
+  if (p == 1 && u < 1) return std::nextafter(p, real{0});
+  return p == 0 && u > 0 ? std::nextafter(p, real{1}) : p;
 }
 
 template <distribution D>
-double quantile_of(const D& d, double u) {
+double own_quantile(const D& d, double u) {
   using real = typename real_of<D>::type;
-  if constexpr (boost_distribution<D>) {
-    if (u == 0 || u == 1) return end_of_support(d, u == 1);
-  }
-  // A distribution in float must not see a probability inside (0, 1) rounded to an end.
-  auto p = static_cast<real>(u);
-  if (p == 1 && u < 1) p = std::nextafter(p, real{0});
-  if (p == 0 && u > 0) p = std::nextafter(p, real{1});
   if constexpr (has_member_quantile<D>) {
-    return unbounded_as_infinite(static_cast<real>(d.quantile(p)));
+    return unbounded_as_infinite(static_cast<real>(d.quantile(own_probability<D>(u))));
   } else {
-    return unbounded_as_infinite(static_cast<real>(quantile(d, p)));
+    return unbounded_as_infinite(static_cast<real>(quantile(d, own_probability<D>(u))));
   }
 }
 
+template <boost_distribution D>
+double own_upper_quantile(const D& d, double q) {
+  return unbounded_as_infinite(quantile(boost::math::complement(d, own_probability<D>(q))));
+}
+
+/// The smallest count whose lower tail is at least p, or whose upper tail is at most p. Boost.Math's own
+/// quantile rounds by the type's policy, and by default outwards, which biases a sample.
 template <boost_discrete D>
-double mean_count(const D& d) {
-  // Boost.Math's product of these two overflows.
-  if constexpr (one_of<D, boost::math::hypergeometric_distribution>) {
-    return static_cast<double>(d.defective()) * static_cast<double>(d.sample_count()) /
-           static_cast<double>(d.total());
-  } else {
-    return static_cast<double>(mean(d));
-  }
-}
-
-/// The smallest k in the support for which `holds(k)`. The search starts `deviations` from the mean.
-template <boost_discrete D, std::predicate<typename D::value_type> Holds>
-double first_count(const D& d, double deviations, const Holds& holds) {
-  using real = typename D::value_type;
+double count_with_tail(const D& d, double p, bool is_upper) {
+  // This near 1, only the other tail has digits left.
+  if (p > 1 - 0x1p-24) p = 1 - p, is_upper = !is_upper;
   const double least = end_of_support(d, false), most = end_of_support(d, true),
-               spread = std::sqrt(static_cast<double>(variance(d)));
-  // A policy that ignores errors lets bad parameters through.
-  if (std::isnan(cdf(d, static_cast<real>(least)))) return std::nan("");
-  if (spread == 0) return std::round(mean_count(d));
-  if (std::isinf(deviations)) return deviations < 0 ? least : most;
-  const auto reaches = [&](double k) { return k >= most || (k >= least && holds(static_cast<real>(k))); };
-  const double guess = mean_count(d) + spread * deviations;
-  double above = std::isfinite(guess) ? std::clamp(std::ceil(guess), least, most) : least, below = above - 1;
+               z = (is_upper ? -1 : 1) * normal_score(p);
+  const large_count series = count_series(d);
+  if (!has_valid_parameters(d)) return std::nan("");
+  if (series.is_certain()) return std::round(series.mean());
+  if (std::isinf(z)) return z < 0 ? least : most;
+  const double guess =
+      std::isfinite(series.count_at(z)) ? std::clamp(series.count_at(z), least, most) : least;
+  if (series.is_exact()) return guess;
+  const auto reaches = [&](double k) {
+    return k >= most || (k >= least && (is_upper ? tail_at(d, k, true) <= p : tail_at(d, k, false) >= p));
+  };
+  double above = guess, below = above - 1;
   for (double step = 1; reaches(below); step *= 2) above = below, below -= step;
   for (double step = 1; !reaches(above); step *= 2) below = above, above += step;
   for (;;) {
@@ -91,14 +65,36 @@ double first_count(const D& d, double deviations, const Holds& holds) {
   }
 }
 
-/// The logistic approximation to the normal quantile.
-inline double rough_deviations(double u) { return std::log(u / (1 - u)) / 1.7; }
+/// The x with P(X <= x) = p, or with `is_upper` P(X > x) = p.
+template <boost_distribution D>
+double point_with_tail(const D& d, double p, bool is_upper) {
+  if constexpr (boost_discrete<D>) {
+    return count_with_tail(d, p, is_upper);
+  } else {
+    if (p == 0 || p == 1) return end_of_support(d, (p == 1) != is_upper);
+    if constexpr (boost_searched<D>) {
+      // The smaller tail has more digits.
+      if (p > 0.5) p = 1 - p, is_upper = !is_upper;
+      const continuous_tail tail{
+          [&](double x) { return tail_at(d, x, is_upper); }, is_upper, end_of_support(d, false),
+          end_of_support(d, true),
+          (std::max)(static_cast<double>(std::numeric_limits<typename D::value_type>::epsilon()), 0x1p-52)};
+      return tail.inverse(p, [&] { return is_upper ? own_upper_quantile(d, p) : own_quantile(d, p); });
+    } else {
+      return is_upper ? own_upper_quantile(d, p) : own_quantile(d, p);
+    }
+  }
+}
 
-/// The smallest k with F(k) >= u. Boost.Math's own quantile rounds by the type's policy, and by default
-/// outwards, which biases a sample.
-template <boost_discrete D>
+template <distribution D>
 double quantile_of(const D& d, double u) {
-  return first_count(d, rough_deviations(u), [&](auto k) { return static_cast<double>(cdf(d, k)) >= u; });
+  if constexpr (boost_discrete<D> || boost_searched<D>) {
+    return point_with_tail(d, u, false);
+  } else if constexpr (boost_distribution<D>) {
+    return u == 0 || u == 1 ? end_of_support(d, u == 1) : own_quantile(d, u);
+  } else {
+    return own_quantile(d, u);
+  }
 }
 
 /// Boost.Math's continuous distributions are not asked: `mean` fails to compile for some, and is slow to for
@@ -108,7 +104,7 @@ std::optional<double> stated_mean(const D& d) {
   if constexpr (requires { d.mean(); }) {
     return static_cast<double>(d.mean());
   } else if constexpr (boost_discrete<D>) {
-    return mean_count(d);
+    return count_series(d).mean();
   } else if constexpr (!boost_distribution<D> && requires { mean(d); }) {
     return static_cast<double>(mean(d));
   } else {

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <stdexcept>
+#include <vector>
+
+#include "evenly/detail/push_warnings.hpp"
+
+#include "evenly/inputs/marginal.hpp"
+
+namespace evenly {
+
+/// x -> shift + scale x.
+struct rescaling {
+  double shift = 0;
+  double scale = 1;
+};
+
+namespace detail {
+
+/// A negative scale turns the distribution over, so its low quantiles are the old one's upper ones. Each
+/// probability moves by one bit, which keeps a count on the right side of a tie.
+inline void mirrored_quantiles(const erased_kernel& kernel, const marginal& input, std::span<double> values) {
+  const std::vector<double> asked(values.begin(), values.end());
+  // 1 - u would lose the digits of a small u.
+  constexpr double small = 0x1p-10;
+  for (double& u : values) u = u < small ? 0.5 : u == 1 ? 0 : std::nextafter(1 - u, 1);
+  kernel.quantiles(values);
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (asked[i] < small) values[i] = input.upper_quantile(std::nextafter(asked[i], 0));
+  }
+}
+
+inline kernel_pointer rescaled_kernel(const kernel_pointer& kernel, const marginal& input,
+                                      const rescaling& by) {
+  return erase_kernel(
+      [=](std::span<double> values) {
+        by.scale > 0 ? kernel->quantiles(values) : mirrored_quantiles(*kernel, input, values);
+        for (double& x : values) x = by.shift + by.scale * x;
+      },
+      [=](double values) -> kernel_pointer {
+        const kernel_pointer faster = kernel->faster_for(values);
+        return faster ? rescaled_kernel(faster, input, by) : nullptr;
+      });
+}
+
+}  // namespace detail
+
+/// The distribution of shift + scale x X. The scale may be negative.
+inline marginal rescaled(const marginal& input, const rescaling& by) {
+  if (!(std::isfinite(by.shift) && std::isfinite(by.scale) && by.scale != 0)) {
+    detail::refuse<std::domain_error>(
+        "rescaled", "shift = ", by.shift, " and scale = ", by.scale,
+        " give no distribution; use finite numbers, and evenly::constant for a scale of 0");
+  }
+  return {detail::rescaled_kernel(input.kernel_, input, by),
+          input.stated_mean_ ? std::optional(by.shift + by.scale * *input.stated_mean_) : std::nullopt,
+          [=](double q) {
+            return by.shift + by.scale * (by.scale > 0 ? input.upper_quantile(q)
+                                                       : input.quantile(q == 0 ? 0 : std::nextafter(q, 1)));
+          }};
+}
+
+}  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"
