@@ -1,5 +1,7 @@
 // Each line marked "fails" is a likely mistake, followed by the words that the compiler's message must hold.
+// With "at once with", they must be in its first eight lines.
 
+#include <evenly/core/dependence_hints.hpp>
 #include <evenly/estimate/estimate_mean.hpp>
 #include <evenly/inputs/with_marginals.hpp>
 #include <evenly/samplers/monte_carlo.hpp>
@@ -14,7 +16,10 @@ void mistakes() {
   const evenly::monte_carlo design({.points = 8, .dimension = 2});
   // clang-format off
   evenly::estimate_mean(design, [](double x) { return x; });  // fails model_of; Take std::span<const value_type>
-  evenly::with_marginals(design, std::normal_distribution<>());  // fails distribution<; Use Boost.Math's
+  evenly::with_marginals(design, identity{}, std::normal_distribution<>());  // fails at once with use_a_boost_math_distribution
+  std::vector<evenly::marginal> list = {std::poisson_distribution<>()};  // fails at once with use_a_boost_math_distribution
+  evenly::with_gaussian_copula(design, {{1, 0.5}, {0.5, 1}});  // fails at once with include_evenly_dependence_hpp
+  evenly::with_marginals(design, 3.0);  // fails distribution<; Use Boost.Math's
   evenly::estimate_mean(std::vector<double>(), [](auto x) { return x[0]; });  // fails sampler<
   evenly::monte_carlo<int> whole({.points = 8, .dimension = 2});  // fails floating_point
   evenly::with_marginals(evenly::with_marginals(design, identity{}), identity{});  // fails unit_cube_sampler; Apply with_marginals last

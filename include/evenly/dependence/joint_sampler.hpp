@@ -81,11 +81,13 @@ class joint_sampler {
 
 namespace detail {
 
+inline marginal standard_normal() {
+  return {erase_kernel([](std::span<double> values) { normal_quantiles(values, 0, 1); }), 0.0};
+}
+
 template <unit_cube_sampler S>
 marginal_sampler<S> standard_normals(S cube) {
-  return with_marginals(
-      std::move(cube),
-      marginal(erase_kernel([](std::span<double> values) { normal_quantiles(values, 0, 1); }), 0.0));
+  return with_marginals(std::move(cube), standard_normal());
 }
 
 }  // namespace detail

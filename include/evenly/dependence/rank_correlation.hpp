@@ -15,7 +15,7 @@
 #include "evenly/core/concepts.hpp"
 #include "evenly/core/draw.hpp"
 #include "evenly/core/table_sampler.hpp"
-#include "evenly/dependence/detail/rank_pairing.hpp"
+#include "evenly/dependence/detail/tied_pairing.hpp"
 
 namespace evenly {
 
@@ -27,16 +27,17 @@ requires(!weighted_sampler<S>) class reordered_sampler {
   using value_type = typename S::value_type;
   static constexpr bool is_unit_cube = unit_cube_sampler<S>, has_dependent_columns = true;
 
-  reordered_sampler(S source, std::shared_ptr<const detail::rank_target> target)
-      : source_(std::move(source)), target_(std::move(target)), table_(reordered(draw(source_))) {}
+  /// Only replicate 0 refuses a target that is out of reach, so that no estimate ends half way.
+  reordered_sampler(S source, std::shared_ptr<const detail::rank_target> target, std::uint64_t replicate = 0)
+      : source_(std::move(source)), target_(std::move(target)), table_(reordered(draw(source_), replicate)) {}
 
   std::uint64_t size() const { return table_.size(); }
   std::size_t dimension() const { return table_.dimension(); }
-  /// The largest difference between a Spearman correlation and its target.
+  /// The largest difference between a Spearman correlation, with tied ranks averaged, and its target.
   double correlation_error() const { return error_; }
 
   reordered_sampler replicate(std::uint64_t k) const requires replicable_sampler<S> {
-    return k == 0 ? *this : reordered_sampler(source_.replicate(k), target_);
+    return k == 0 ? *this : reordered_sampler(source_.replicate(k), target_, k);
   }
 
   void fill(std::uint64_t first, std::span<value_type> out) const {
@@ -45,7 +46,7 @@ requires(!weighted_sampler<S>) class reordered_sampler {
   }
 
  private:
-  matrix<value_type> reordered(matrix<value_type> table) {
+  matrix<value_type> reordered(matrix<value_type> table, std::uint64_t replicate) {
     const auto rows = static_cast<Eigen::Index>(table.rows()), cols = static_cast<Eigen::Index>(table.cols());
     using row_major = Eigen::Matrix<value_type, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
     detail::column_major columns =
@@ -53,14 +54,21 @@ requires(!weighted_sampler<S>) class reordered_sampler {
     if (!columns.allFinite())
       detail::refuse<std::domain_error>(target_->function,
                                         "the design holds NaN or infinity; make it finite");
-    const detail::rank_pairing pairing(columns, *target_);
-    for (std::size_t j = 0; j < table.cols(); ++j) {
-      double* const column = columns.data() + j * table.rows();
-      std::sort(column, column + rows);
-      for (std::size_t i = 0; i < table.rows(); ++i)
-        table(i, j) = static_cast<value_type>(column[pairing.rank(i, j)]);
+    detail::column_major sorted = columns;
+    for (Eigen::Index j = 0; j < cols; ++j) std::sort(sorted.col(j).data(), sorted.col(j).data() + rows);
+    const auto arrange = [&](const auto& pairing) {
+      for (std::size_t j = 0; j < table.cols(); ++j) {
+        for (std::size_t i = 0; i < table.rows(); ++i)
+          table(i, j) = static_cast<value_type>(sorted.data()[j * table.rows() + pairing.rank(i, j)]);
+      }
+      error_ = pairing.largest_error();
+    };
+    if (!detail::tied_pairing::has_ties(sorted, is_unit_cube)) {
+      arrange(detail::rank_pairing(columns, *target_));
+    } else {
+      if (replicate == 0) detail::tied_pairing::check_reach(sorted, *target_);
+      arrange(detail::tied_pairing(columns, sorted, *target_, replicate));
     }
-    error_ = pairing.largest_error();
     return table;
   }
 
@@ -78,7 +86,7 @@ std::size_t check_reordering(const char* function, const S& source) {
   const spec shape = checked_shape(function, source);
   check_count(function, "points", shape.points, shape.dimension + 1, INT32_MAX,
               ", as ranks need more rows than inputs");
-  check_table(function, shape.points, shape.dimension, 64);
+  check_table(function, shape.points, shape.dimension, 72);
   return shape.dimension;
 }
 
@@ -88,10 +96,10 @@ std::size_t check_reordering(const char* function, const S& source) {
 /// stays Latin.
 template <sampler S>
 requires(!weighted_sampler<S>) reordered_sampler<S> with_rank_correlation(S source,
-                                                                          const Eigen::MatrixXd& target) {
+                                                                          const dense_matrix& target) {
   static constexpr const char* name = "with_rank_correlation";
   const std::size_t dimension = detail::check_reordering(name, source);
-  return {std::move(source), std::make_shared<const detail::rank_target>(name, target, dimension)};
+  return {std::move(source), std::make_shared<const detail::rank_target>(name, target.values(), dimension)};
 }
 
 /// Removes the chance correlations between columns. Estimates then have a small bias that no error bar shows.

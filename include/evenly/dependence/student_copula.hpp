@@ -30,7 +30,7 @@ struct student_for {
 /// Given the coordinates before it, coordinate j of a spherical t is a scaled t with j more degrees of
 /// freedom. So no column is spent on a chi-squared variable, and the dimension stays as it is.
 template <unit_cube_sampler S>
-joint_sampler<S, true> with_student_copula(S cube, const Eigen::MatrixXd& correlation,
+joint_sampler<S, true> with_student_copula(S cube, const dense_matrix& correlation,
                                            double degrees_of_freedom) {
   static constexpr const char* name = "with_student_copula";
   using student = typename detail::student_for<S>::type;
@@ -41,7 +41,7 @@ joint_sampler<S, true> with_student_copula(S cube, const Eigen::MatrixXd& correl
         " is out of range; use a finite number from 0.5 up, or with_gaussian_copula");
   }
   const auto d = static_cast<std::size_t>(cube.dimension());
-  auto correlate = detail::product_map(detail::correlation_factor(name, correlation, d));
+  auto correlate = detail::product_map(detail::correlation_factor(name, correlation.values(), d));
   std::vector<marginal> conditionals;
   conditionals.reserve(d);
   for (std::size_t j = 0; j < d; ++j) conditionals.emplace_back(student(degrees + static_cast<double>(j)));

@@ -17,6 +17,13 @@ class linear_map {
  public:
   explicit linear_map(std::size_t dimension) : dimension_(dimension) {}
 
+  /// A map that so far passes on its first `count` columns as they are.
+  static linear_map keeping_first(std::size_t count, std::size_t dimension) {
+    linear_map map(dimension);
+    for (std::size_t j = 0; j < count; ++j) map.define(j), map.add_input(j, 1);
+    return map;
+  }
+
   /// Starts the sum for an output. The terms that follow belong to it.
   void define(std::size_t output, double constant = 0) {
     sums_.push_back({slot(dimension_ + output), constant, terms_.size()});

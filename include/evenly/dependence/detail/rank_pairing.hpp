@@ -15,21 +15,36 @@
 
 namespace evenly::detail {
 
+/// Columns are read through pointers, and a program may change the order of `Eigen::MatrixXd`.
+using column_major = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::ColMajor>;
+
+/// Of each pair of columns, times `factor`.
+inline column_major inner_products(const column_major& columns, double factor) {
+  column_major lower = column_major::Zero(columns.cols(), columns.cols());
+  lower.selfadjointView<Eigen::Lower>().rankUpdate(columns.transpose(), factor);
+  return lower.selfadjointView<Eigen::Lower>();
+}
+
 /// Spearman correlations to aim at.
 struct rank_target {
   rank_target(const char* name, const Eigen::MatrixXd& wanted, std::size_t dimension)
       : function(name),
-        correlation(wanted),
         factor(correlation_factor(name, wanted, dimension)),
-        is_identity(wanted.isIdentity(0)) {}
+        correlation(tidy_correlation(name, wanted, correlation_rounding)),
+        is_identity(correlation.isIdentity(0)) {}
+
+  /// Takes the correlations `found` out of the columns, and puts these in. `ridge` is for collinear columns.
+  column_major imposed_on(column_major columns, column_major found, double ridge) const {
+    found.diagonal().array() += ridge;
+    found.llt().matrixU().solveInPlace<Eigen::OnTheRight>(columns);
+    if (!is_identity) columns *= factor.transpose();
+    return columns;
+  }
 
   const char* function;
-  Eigen::MatrixXd correlation, factor;
+  Eigen::MatrixXd factor, correlation;
   bool is_identity;
 };
-
-/// Columns are read through pointers, and a program may change the order of `Eigen::MatrixXd`.
-using column_major = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::ColMajor>;
 
 /// Iman and Conover's (1982) method, repeated: remove the correlations that the ranks have, impose the
 /// target's, and rank again. With no correlation as the target this is Owen's (1994) ranked Gram-Schmidt.
@@ -98,16 +113,11 @@ class rank_pairing {
 
   /// For centred columns of equal length.
   static column_major correlations(const column_major& columns) {
-    column_major lower = column_major::Zero(columns.cols(), columns.cols());
-    lower.selfadjointView<Eigen::Lower>().rankUpdate(columns.transpose(), 1 / columns.col(0).squaredNorm());
-    return lower.selfadjointView<Eigen::Lower>();
+    return inner_products(columns, 1 / columns.col(0).squaredNorm());
   }
 
-  column_major retargeted(column_major columns, column_major found) const {
-    found.diagonal().array() += 1e-13 * static_cast<double>(found.rows());  // Columns may be collinear.
-    found.llt().matrixU().solveInPlace<Eigen::OnTheRight>(columns);
-    if (!target_.is_identity) columns *= target_.factor.transpose();
-    return columns;
+  column_major retargeted(const column_major& columns, const column_major& found) const {
+    return target_.imposed_on(columns, found, 1e-13 * static_cast<double>(found.rows()));
   }
 
   const rank_target& target_;
