@@ -8,12 +8,18 @@ option(EVENLY_BUILD_STUDIES "Build the papers' experiments (needs Eigen)" OFF)
 option(EVENLY_INSTALL "Make install and package rules" ${PROJECT_IS_TOP_LEVEL})
 
 include(cmake/find_dependencies.cmake)
+if(evenly_missing)
+  message(FATAL_ERROR "${evenly_missing}")
+endif()
 
 add_library(evenly INTERFACE)
 add_library(evenly::evenly ALIAS evenly)
 target_include_directories(evenly INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_compile_features(evenly INTERFACE cxx_std_20)
-target_link_libraries(evenly INTERFACE Boost::headers Threads::Threads)
+# The installed package looks for these again, where it is used.
+foreach(evenly_dependency ${evenly_dependencies})
+  target_link_libraries(evenly INTERFACE $<BUILD_INTERFACE:${evenly_dependency}>)
+endforeach()
 
 include(cmake/optional_parts.cmake)
 

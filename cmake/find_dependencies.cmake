@@ -1,9 +1,50 @@
-# Read by this build and by the installed package. Boost's own config file comes first, since CMake 3.30
-# drops the find module.
-if(NOT TARGET Boost::headers)
+# Read by this build and by the installed package. It sets evenly_dependencies to the targets to link, or
+# evenly_missing to what could not be found. CMake's module for Boost is not used, since 3.30 drops it.
+set(evenly_missing "")
+macro(evenly_pick_boost)
+  set(evenly_dependencies "")
+  foreach(evenly_candidate Boost::math Boost::headers evenly::boost_headers)
+    if(TARGET ${evenly_candidate} AND NOT evenly_dependencies)
+      set(evenly_dependencies ${evenly_candidate})
+    endif()
+  endforeach()
+endmacro()
+
+evenly_pick_boost()
+if(NOT evenly_dependencies)
   find_package(Boost 1.74 CONFIG QUIET)
+  evenly_pick_boost()
 endif()
-if(NOT TARGET Boost::headers)
-  find_package(Boost 1.74 REQUIRED)
+if(NOT evenly_dependencies)
+  find_package(boost_math CONFIG QUIET)
+  evenly_pick_boost()
 endif()
-find_package(Threads REQUIRED)
+
+# Headers alone, from Boost or from standalone Boost.Math.
+if(NOT evenly_dependencies AND NOT CMAKE_DISABLE_FIND_PACKAGE_Boost)
+  find_path(EVENLY_BOOST_INCLUDE_DIR boost/math/distributions/fwd.hpp PATH_SUFFIXES include
+            HINTS ${Boost_INCLUDE_DIR} ${BOOST_INCLUDEDIR} ${Boost_ROOT} ${BOOST_ROOT} ENV BOOST_INCLUDEDIR ENV Boost_ROOT ENV BOOST_ROOT
+            DOC "The folder that holds boost/math")
+  set(evenly_boost_version 107400)
+  if(EXISTS "${EVENLY_BOOST_INCLUDE_DIR}/boost/version.hpp")
+    file(STRINGS "${EVENLY_BOOST_INCLUDE_DIR}/boost/version.hpp" evenly_boost_version REGEX "define BOOST_VERSION ")
+    string(REGEX MATCH "[0-9]+" evenly_boost_version "${evenly_boost_version}")
+  endif()
+  if(EVENLY_BOOST_INCLUDE_DIR AND evenly_boost_version GREATER_EQUAL 107400)
+    add_library(evenly::boost_headers INTERFACE IMPORTED)
+    target_include_directories(evenly::boost_headers INTERFACE ${EVENLY_BOOST_INCLUDE_DIR})
+    if(NOT EXISTS "${EVENLY_BOOST_INCLUDE_DIR}/boost/version.hpp")
+      target_compile_definitions(evenly::boost_headers INTERFACE BOOST_MATH_STANDALONE=1)
+    endif()
+    evenly_pick_boost()
+  endif()
+endif()
+
+find_package(Threads QUIET)
+if(NOT evenly_dependencies)
+  string(CONCAT evenly_missing "evenly needs Boost.Math 1.74 or later. Install it (libboost-dev), set Boost_ROOT to "
+                "the folder that holds boost/math, or add standalone Boost.Math to the project first.")
+elseif(NOT TARGET Threads::Threads)
+  set(evenly_missing "evenly needs the system's threads, which CMake did not find.")
+endif()
+list(APPEND evenly_dependencies Threads::Threads)

@@ -12,10 +12,13 @@ if(TARGET evenly)
   set(evenly_scope GLOBAL)
 endif()
 
+# The version is compared here, since Eigen's package accepts no other major version than its own.
 if(NOT TARGET Eigen3::Eigen)
   find_package(Eigen3 CONFIG QUIET)
 endif()
-evenly_add_part(dependence Eigen3::Eigen ${evenly_scope})
+if(NOT Eigen3_VERSION OR Eigen3_VERSION VERSION_GREATER_EQUAL 3.4)
+  evenly_add_part(dependence Eigen3::Eigen ${evenly_scope})
+endif()
 
 # Finding MPI is slow and fills the cache, so it is done only on request.
 if(NOT TARGET MPI::MPI_CXX AND ("mpi" IN_LIST evenly_FIND_COMPONENTS OR EVENLY_BUILD_TESTS OR EVENLY_BUILD_BENCHMARKS))

@@ -25,8 +25,10 @@ foreach(folder core detail samplers inputs dependence estimate conditional strat
   target_link_libraries(test_${folder} PRIVATE test_main)
   target_precompile_headers(test_${folder} REUSE_FROM test_headers)
   add_test(NAME ${folder} COMMAND test_${folder})
+  set_tests_properties(${folder} PROPERTIES TIMEOUT 900)
 endforeach()
 
+target_sources(test_inputs PRIVATE support/quantile_sweep.cpp)
 target_sources(test_strata PRIVATE support/zolan_tables.cpp)
 
 foreach(name known_answers known_answers_without_vectors)
@@ -70,5 +72,7 @@ endforeach()
 if(NOT EVENLY_SANITIZE AND UNIX)
   include(snippets.cmake)
   add_test(NAME packaging COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/packaging/consume.sh ${CMAKE_CXX_COMPILER})
+  add_test(NAME finding COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/packaging/finding.sh ${CMAKE_CXX_COMPILER})
   add_test(NAME misuse COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/misuse/check.sh ${CMAKE_CXX_COMPILER})
+  set_tests_properties(packaging finding misuse PROPERTIES TIMEOUT 300)
 endif()

@@ -86,6 +86,37 @@ inline std::string cluster_failures(const evenly::cluster& cluster, std::size_t 
         }).find("15999 recorded runs") != std::string::npos,
         "set-up");
 
+  const auto refused = [&](const std::function<void()>& call, const char* words) {
+    return ranks == 1 || message_of(call).find(words) != std::string::npos;
+  };
+  const auto to_tolerance = [&](double relative) {
+    estimate_to_tolerance(design, model, {.relative = relative}, {.cluster = cluster});
+  };
+  check(refused([&] { to_tolerance(is_last ? 0.5 : 1e-5); }, "with the tolerance (0, 0.5, 0.95, 1e+07)"),
+        "tolerances");
+  check(refused(
+            [&] {
+              is_last ? to_tolerance(0.5)
+                      : static_cast<void>(estimate_mean(design, model, {.cluster = cluster}));
+            },
+            "rank 0 called estimate_mean but rank"),
+        "estimators");
+  check(refused(
+            [&] {
+              estimate_subsets({9, is_last ? 10U : 2U}, least, {.cluster = cluster});
+            },
+            "size = 10"),
+        "one bad system");
+  const std::function<estimate(const summary&)> own_statistic = [=](const summary& s) {
+    return is_last ? estimate{1, 0.001, 1, 9} : s.mean();
+  };
+  check(refused(
+            [&] {
+              summarize_to_tolerance(design, model, own_statistic, {.absolute = 1}, {.cluster = cluster});
+            },
+            "differ on whether"),
+        "statistics");
+
   const progress_callback to_half = [](const progress& now) { return 2 * now.done < now.total; };
   const estimate half =
       estimate_mean(design, model, {.progress = is_last ? to_half : nullptr, .cluster = cluster});

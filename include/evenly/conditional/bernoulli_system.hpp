@@ -139,33 +139,35 @@ double chance_by_bisection(const count_law& law, std::size_t open, const Works& 
 /// The mean of a model that takes 1 for each component that works and 0 for each that does not (Ross).
 template <std::invocable<std::span<const std::uint8_t>> Model>
 estimate estimate_system(const bernoulli_system& system, Model&& model, const run_options& options = {}) {
-  const detail::bernoulli_stages stages(system);
-  const double reach = stages.components() <= 32 ? 1e100 : system.reach;
-  const bool in_pairs = system.antithetic && stages.first_stage_is_random();
+  return detail::together(options.cluster, detail::bernoulli_stages::name, [&] {
+    const detail::bernoulli_stages stages(system);
+    const double reach = stages.components() <= 32 ? 1e100 : system.reach;
+    const bool in_pairs = system.antithetic && stages.first_stage_is_random();
 
-  const detail::call_handle<Model, std::span<const std::uint8_t>> handle(model, options.threads);
-  return detail::average_of_runs(
-      detail::bernoulli_stages::name, options,
-      [&, own = handle, state = std::vector<std::uint8_t>(),
-       open = std::vector<std::uint32_t>()](detail::run_state& run) mutable {
-        const detail::random_sequence first_stage(run.random.next());
-        const auto half = [&](bool mirrored) {
-          stages.first_stage(first_stage, mirrored, state, open);
-          run.random.shuffle(std::span(open));
-          std::size_t working = 0;
-          const auto output_at = [&](std::size_t count) {
-            for (; working < count; ++working) state[open[working]] = 1;
-            for (; working > count; --working) state[open[working - 1]] = 0;
-            const std::span<const std::uint8_t> given = state;
-            return run.output(own.get()(given), [&] { return detail::join("states ", given); });
+    const detail::call_handle<Model, std::span<const std::uint8_t>> handle(model, options.threads);
+    return detail::average_of_runs(
+        detail::bernoulli_stages::name, options,
+        [&, own = handle, state = std::vector<std::uint8_t>(),
+         open = std::vector<std::uint32_t>()](detail::run_state& run) mutable {
+          const detail::random_sequence first_stage(run.random.next());
+          const auto half = [&](bool mirrored) {
+            stages.first_stage(first_stage, mirrored, state, open);
+            run.random.shuffle(std::span(open));
+            std::size_t working = 0;
+            const auto output_at = [&](std::size_t count) {
+              for (; working < count; ++working) state[open[working]] = 1;
+              for (; working > count; --working) state[open[working - 1]] = 0;
+              const std::span<const std::uint8_t> given = state;
+              return run.output(own.get()(given), [&] { return detail::join("states ", given); });
+            };
+            const detail::count_law& law = stages.law(open.size());
+            return system.increasing ? detail::chance_by_bisection(law, open.size(), output_at)
+                                     : law.weighted_sum(reach, run.random, output_at);
           };
-          const detail::count_law& law = stages.law(open.size());
-          return system.increasing ? detail::chance_by_bisection(law, open.size(), output_at)
-                                   : law.weighted_sum(reach, run.random, output_at);
-        };
-        const double value = half(false);
-        return in_pairs ? (value + half(true)) / 2 : value;
-      });
+          const double value = half(false);
+          return in_pairs ? (value + half(true)) / 2 : value;
+        });
+  });
 }
 
 }  // namespace evenly

@@ -87,55 +87,59 @@ inline estimate combine_strata(std::span<const double> probabilities, std::span<
 template <std::invocable<std::size_t, std::span<const double>> Model>
 estimate estimate_strata(const known_strata& system, Model&& model, const run_options& options = {}) {
   static constexpr const char* name = detail::known_strata_name;
-  const std::vector<std::size_t> possible = detail::possible_strata(system);
-  const std::size_t count = possible.size();
-  detail::check_count(name, "runs", options.runs, 2 * count, std::uint64_t{1} << 50,
-                      ", as each stratum needs two");
+  return detail::together(options.cluster, name, [&]() -> estimate {
+    const std::vector<std::size_t> possible = detail::possible_strata(system);
+    const std::size_t count = possible.size();
+    detail::check_count(name, "runs", options.runs, 2 * count, std::uint64_t{1} << 50,
+                        ", as each stratum needs two");
 
-  const detail::call_handle<Model, std::size_t, std::span<const double>> handle(model, options.threads);
-  detail::run_outcome outcome;
-  const auto sample = [&](std::vector<std::uint64_t> ends, std::uint64_t seed) {
-    std::partial_sum(ends.begin(), ends.end(), ends.begin());
-    std::vector<detail::stratum_result> strata;
-    detail::run_average current(ends[0]);
-    const auto take = [&](std::uint64_t number, double value) {
-      current.add(value);
-      if (number + 1 < ends[strata.size()]) return;
-      strata.push_back({current.values(), current.finish(name, {})});
-      if (strata.size() < count) current = detail::run_average(ends[strata.size()] - number - 1);
+    const detail::call_handle<Model, std::size_t, std::span<const double>> handle(model, options.threads);
+    detail::run_outcome outcome;
+    const auto sample = [&](std::vector<std::uint64_t> ends, std::uint64_t seed) {
+      std::partial_sum(ends.begin(), ends.end(), ends.begin());
+      std::vector<detail::stratum_result> strata;
+      detail::run_average current(ends[0]);
+      const auto take = [&](std::uint64_t number, double value) {
+        current.add(value);
+        if (number + 1 < ends[strata.size()]) return;
+        strata.push_back({current.values(), current.finish(name, {})});
+        if (strata.size() < count) current = detail::run_average(ends[strata.size()] - number - 1);
+      };
+      run_options stage = options;
+      stage.runs = ends.back(), stage.seed = seed;
+      const detail::run_outcome added = detail::for_runs(
+          name, stage,
+          [&, own = handle,
+           uniforms = std::vector<double>(system.dimension)](detail::run_state& run) mutable {
+            const std::size_t k = possible[detail::stratum_of_row(ends, run.number)];
+            for (double& u : uniforms) u = run.random.uniform();
+            const std::span<const double> given = uniforms;
+            return run.output(own.get()(k, given),
+                              [&] { return detail::join("stratum ", k, " and ", given); });
+          },
+          take);
+      outcome.spent = {outcome.spent.evaluations + added.spent.evaluations, added.spent.cancelled};
+      outcome.outputs.add(added.outputs);
+      return strata;
     };
-    run_options stage = options;
-    stage.runs = ends.back(), stage.seed = seed;
-    const detail::run_outcome added = detail::for_runs(
-        name, stage,
-        [&, own = handle, uniforms = std::vector<double>(system.dimension)](detail::run_state& run) mutable {
-          const std::size_t k = possible[detail::stratum_of_row(ends, run.number)];
-          for (double& u : uniforms) u = run.random.uniform();
-          const std::span<const double> given = uniforms;
-          return run.output(own.get()(k, given), [&] { return detail::join("stratum ", k, " and ", given); });
-        },
-        take);
-    outcome.spent = {outcome.spent.evaluations + added.spent.evaluations, added.spent.cancelled};
-    outcome.outputs.add(added.outputs);
-    return strata;
-  };
 
-  std::vector<double> probabilities(count);
-  for (std::size_t k = 0; k < count; ++k) probabilities[k] = system.probabilities[possible[k]];
-  std::vector<double> shares = probabilities;
-  if (system.pilot_runs > 0) {
-    const auto pilot = sample(std::vector<std::uint64_t>(count, system.pilot_runs),
-                              detail::derive(options.seed, detail::stream::pilot));
-    if (outcome.spent.cancelled) return detail::no_estimate(outcome.spent);
-    double typical = 0;
-    for (std::size_t k = 0; k < count; ++k)
-      typical += probabilities[k] * pilot[k].values.standard_deviation();
-    // A pilot can miss a stratum's spread, so none is taken to have less than a tenth of the typical one.
-    for (std::size_t k = 0; k < count && typical > 0; ++k)
-      shares[k] *= (std::max)(pilot[k].values.standard_deviation() / typical, 0.1);
-  }
-  const auto strata = sample(detail::allocate_runs(options.runs, shares, 2), options.seed);
-  return outcome.judged(detail::combine_strata(probabilities, strata, outcome.spent), options.runs);
+    std::vector<double> probabilities(count);
+    for (std::size_t k = 0; k < count; ++k) probabilities[k] = system.probabilities[possible[k]];
+    std::vector<double> shares = probabilities;
+    if (system.pilot_runs > 0) {
+      const auto pilot = sample(std::vector<std::uint64_t>(count, system.pilot_runs),
+                                detail::derive(options.seed, detail::stream::pilot));
+      if (outcome.spent.cancelled) return detail::no_estimate(outcome.spent);
+      double typical = 0;
+      for (std::size_t k = 0; k < count; ++k)
+        typical += probabilities[k] * pilot[k].values.standard_deviation();
+      // A pilot can miss a stratum's spread, so none is taken to have less than a tenth of the typical one.
+      for (std::size_t k = 0; k < count && typical > 0; ++k)
+        shares[k] *= (std::max)(pilot[k].values.standard_deviation() / typical, 0.1);
+    }
+    const auto strata = sample(detail::allocate_runs(options.runs, shares, 2), options.seed);
+    return outcome.judged(detail::combine_strata(probabilities, strata, outcome.spent), options.runs);
+  });
 }
 
 }  // namespace evenly

@@ -34,48 +34,51 @@ struct poisson_arrivals {
 template <std::invocable<std::span<const arrival>> Model>
 estimate estimate_arrivals(const poisson_arrivals& system, Model&& model, const run_options& options = {}) {
   static constexpr const char* name = "estimate_arrivals";
-  detail::check_not_negative(name, "rate", system.rate);
-  detail::check_not_negative(name, "horizon", system.horizon);
-  detail::check_not_negative(name, "reach", system.reach);
-  const auto law = detail::count_law::poisson(name, system.rate * system.horizon, system.mixing);
-  const std::size_t width = system.attributes.size();
+  return detail::together(options.cluster, name, [&] {
+    detail::check_not_negative(name, "rate", system.rate);
+    detail::check_not_negative(name, "horizon", system.horizon);
+    detail::check_not_negative(name, "reach", system.reach);
+    const auto law = detail::count_law::poisson(name, system.rate * system.horizon, system.mixing);
+    const std::size_t width = system.attributes.size();
 
-  // An arrival takes 3 numbers, and as many again while the list grows.
-  detail::check_run_memory(name, options, law.greatest(), 6 + width, "use a shorter horizon");
-  const detail::call_handle<Model, std::span<const arrival>> handle(model, options.threads);
-  return detail::average_of_runs(
-      name, options,
-      [&, own = handle, arrivals = std::vector<arrival>(), attributes = std::vector<std::vector<double>>(),
-       column = std::vector<double>()](detail::run_state& run) mutable {
-        constexpr std::size_t batch = 32;
-        const auto earlier = [](const arrival& a, const arrival& b) { return a.time < b.time; };
-        // Quantiles are fastest in batches. Each batch has storage of its own, which the arrivals point into.
-        const auto attributes_of = [&](std::size_t i) {
-          if (i / batch == attributes.size()) attributes.emplace_back(batch * width);
-          std::vector<double>& values = attributes[i / batch];
-          for (std::size_t j = 0; j < width && i % batch == 0; ++j) {
-            column.resize(batch);
-            for (double& u : column) u = run.random.uniform();
-            system.attributes[j].quantiles(column);
-            for (std::size_t k = 0; k < batch; ++k) values[k * width + j] = column[k];
-          }
-          return std::span<const double>(values).subspan(i % batch * width, width);
-        };
-        arrivals.clear();
-        return law.weighted_sum(system.reach, run.random, [&](std::size_t count) {
-          const auto sorted = static_cast<std::ptrdiff_t>(arrivals.size());
-          while (arrivals.size() < count)
-            arrivals.push_back({run.random.uniform() * system.horizon, attributes_of(arrivals.size())});
-          if (arrivals.end() - arrivals.begin() == sorted + 1) {
-            std::rotate(std::upper_bound(arrivals.begin(), arrivals.end() - 1, arrivals.back(), earlier),
-                        arrivals.end() - 1, arrivals.end());
-          } else {
-            std::sort(arrivals.begin(), arrivals.end(), earlier);
-          }
-          return run.output(own.get()(std::span<const arrival>(arrivals)),
-                            [&] { return detail::join(count, " arrivals"); });
+    // An arrival takes 3 numbers, and as many again while the list grows.
+    detail::check_run_memory(name, options, law.greatest(), 6 + width, "use a shorter horizon");
+    const detail::call_handle<Model, std::span<const arrival>> handle(model, options.threads);
+    return detail::average_of_runs(
+        name, options,
+        [&, own = handle, arrivals = std::vector<arrival>(), attributes = std::vector<std::vector<double>>(),
+         column = std::vector<double>()](detail::run_state& run) mutable {
+          constexpr std::size_t batch = 32;
+          const auto earlier = [](const arrival& a, const arrival& b) { return a.time < b.time; };
+          // Quantiles are fastest in batches. Each batch has storage of its own, which the arrivals point
+          // into.
+          const auto attributes_of = [&](std::size_t i) {
+            if (i / batch == attributes.size()) attributes.emplace_back(batch * width);
+            std::vector<double>& values = attributes[i / batch];
+            for (std::size_t j = 0; j < width && i % batch == 0; ++j) {
+              column.resize(batch);
+              for (double& u : column) u = run.random.uniform();
+              system.attributes[j].quantiles(column);
+              for (std::size_t k = 0; k < batch; ++k) values[k * width + j] = column[k];
+            }
+            return std::span<const double>(values).subspan(i % batch * width, width);
+          };
+          arrivals.clear();
+          return law.weighted_sum(system.reach, run.random, [&](std::size_t count) {
+            const auto sorted = static_cast<std::ptrdiff_t>(arrivals.size());
+            while (arrivals.size() < count)
+              arrivals.push_back({run.random.uniform() * system.horizon, attributes_of(arrivals.size())});
+            if (arrivals.end() - arrivals.begin() == sorted + 1) {
+              std::rotate(std::upper_bound(arrivals.begin(), arrivals.end() - 1, arrivals.back(), earlier),
+                          arrivals.end() - 1, arrivals.end());
+            } else {
+              std::sort(arrivals.begin(), arrivals.end(), earlier);
+            }
+            return run.output(own.get()(std::span<const arrival>(arrivals)),
+                              [&] { return detail::join(count, " arrivals"); });
+          });
         });
-      });
+  });
 }
 
 }  // namespace evenly

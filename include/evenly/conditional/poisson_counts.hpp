@@ -26,28 +26,31 @@ struct poisson_counts {
 template <std::invocable<std::span<const std::size_t>> Model>
 estimate estimate_counts(const poisson_counts& system, Model&& model, const run_options& options = {}) {
   static constexpr const char* name = "estimate_counts";
-  detail::check_count(name, "the number of rates", system.rates.size(), 1, detail::max_dimension);
-  for (const double rate : system.rates) detail::check_not_negative(name, "a rate", rate);
-  detail::check_not_negative(name, "reach", system.reach);
-  std::vector<double> cumulative(system.rates.size());
-  std::partial_sum(system.rates.begin(), system.rates.end(), cumulative.begin());
-  const auto law = detail::count_law::poisson(name, cumulative.back(), system.mixing);
+  return detail::together(options.cluster, name, [&] {
+    detail::check_count(name, "the number of rates", system.rates.size(), 1, detail::max_dimension);
+    for (const double rate : system.rates) detail::check_not_negative(name, "a rate", rate);
+    detail::check_not_negative(name, "reach", system.reach);
+    std::vector<double> cumulative(system.rates.size());
+    std::partial_sum(system.rates.begin(), system.rates.end(), cumulative.begin());
+    const auto law = detail::count_law::poisson(name, cumulative.back(), system.mixing);
 
-  const detail::call_handle<Model, std::span<const std::size_t>> handle(model, options.threads);
-  return detail::average_of_runs(
-      name, options, [&, own = handle, counts = std::vector<std::size_t>()](detail::run_state& run) mutable {
-        counts.assign(cumulative.size(), 0);
-        std::size_t events = 0;
-        return law.weighted_sum(system.reach, run.random, [&](std::size_t total) {
-          for (; events < total; ++events) {
-            const auto kind = std::lower_bound(cumulative.begin(), cumulative.end(),
-                                               run.random.uniform() * cumulative.back());
-            ++counts[static_cast<std::size_t>(kind - cumulative.begin())];
-          }
-          const std::span<const std::size_t> given = counts;
-          return run.output(own.get()(given), [&] { return detail::join("counts ", given); });
+    const detail::call_handle<Model, std::span<const std::size_t>> handle(model, options.threads);
+    return detail::average_of_runs(
+        name, options,
+        [&, own = handle, counts = std::vector<std::size_t>()](detail::run_state& run) mutable {
+          counts.assign(cumulative.size(), 0);
+          std::size_t events = 0;
+          return law.weighted_sum(system.reach, run.random, [&](std::size_t total) {
+            for (; events < total; ++events) {
+              const auto kind = std::lower_bound(cumulative.begin(), cumulative.end(),
+                                                 run.random.uniform() * cumulative.back());
+              ++counts[static_cast<std::size_t>(kind - cumulative.begin())];
+            }
+            const std::span<const std::size_t> given = counts;
+            return run.output(own.get()(given), [&] { return detail::join("counts ", given); });
+          });
         });
-      });
+  });
 }
 
 }  // namespace evenly

@@ -23,23 +23,25 @@ struct random_subsets {
 template <std::invocable<std::span<const std::size_t>> Model>
 estimate estimate_subsets(const random_subsets& system, Model&& model, const run_options& options = {}) {
   static constexpr const char* name = "estimate_subsets";
-  detail::check_count(name, "elements", system.elements, 1, std::size_t{1} << 28);
-  detail::check_count(name, "size", system.size, 1, system.elements, ", the number of elements");
+  return detail::together(options.cluster, name, [&] {
+    detail::check_count(name, "elements", system.elements, 1, std::size_t{1} << 28);
+    detail::check_count(name, "size", system.size, 1, system.elements, ", the number of elements");
 
-  detail::check_run_memory(name, options, system.elements, 1, "use fewer elements");
-  const detail::call_handle<Model, std::span<const std::size_t>> handle(model, options.threads);
-  return detail::average_of_runs(
-      name, options, [&, own = handle, order = std::vector<std::size_t>()](detail::run_state& run) mutable {
-        order.resize(system.elements);
-        std::iota(order.begin(), order.end(), std::size_t{0});
-        run.random.shuffle(std::span(order));
-        double sum = 0;
-        for (std::size_t first = 0; first + system.size <= order.size(); first += system.size) {
-          const std::span<const std::size_t> subset(&order[first], system.size);
-          sum += run.output(own.get()(subset), [&] { return detail::join("the subset ", subset); });
-        }
-        return sum / static_cast<double>(run.calls);
-      });
+    detail::check_run_memory(name, options, system.elements, 1, "use fewer elements");
+    const detail::call_handle<Model, std::span<const std::size_t>> handle(model, options.threads);
+    return detail::average_of_runs(
+        name, options, [&, own = handle, order = std::vector<std::size_t>()](detail::run_state& run) mutable {
+          order.resize(system.elements);
+          std::iota(order.begin(), order.end(), std::size_t{0});
+          run.random.shuffle(std::span(order));
+          double sum = 0;
+          for (std::size_t first = 0; first + system.size <= order.size(); first += system.size) {
+            const std::span<const std::size_t> subset(&order[first], system.size);
+            sum += run.output(own.get()(subset), [&] { return detail::join("the subset ", subset); });
+          }
+          return sum / static_cast<double>(run.calls);
+        });
+  });
 }
 
 }  // namespace evenly

@@ -25,9 +25,33 @@ class gathering_group : public process_group {
   using message = std::vector<double>;
 
   virtual std::size_t rank() const = 0;
-  /// Every process's message, by rank.
+  /// Every process's message, by rank. If it throws, it does so on all of them.
   virtual std::vector<message> all_gather(const message& mine) const = 0;
   virtual void check_threads_allowed(std::string_view /*function*/) const {}
+
+  void begin(std::string_view function, std::span<const double> settings) const final {
+    is_over_ = false;
+    const std::string call =
+        settings.empty() ? std::string(function) : join(function, " with the tolerance ", settings);
+    const std::vector<message> calls = exchange(function, step::begin, {call.begin(), call.end()});
+    for (std::size_t other = 1; other < calls.size(); ++other) {
+      if (calls[other] == calls[0]) continue;
+      refuse(function, "rank 0 called ", text_of(calls[0]), " but rank ", other, " called ",
+             text_of(calls[other]), "; make the same call on every rank");
+    }
+  }
+
+  void end(std::string_view function) const final { exchange(function, step::end, {}); }
+
+  void abandon() const noexcept final {
+    if (is_over_) return;
+    is_over_ = true;
+    try {
+      all_gather(account_of_failure());
+    } catch (...) {
+      // That failed on every process, so none is waiting.
+    }
+  }
 
   std::uint64_t run(const block_job& job, std::size_t threads, const progress_callback& report) const final {
     const std::vector<message> greetings = greet(job, threads, static_cast<bool>(report));
@@ -50,59 +74,76 @@ class gathering_group : public process_group {
                                         ranks);
       };
       const std::vector<message> results =
-          exchange(job, [&](message& mine) { work(job, threads, blocks, owner, mine); });
-      const auto verdicts = exchange(job, [&](message& mine) {
-        std::vector<std::size_t> read(ranks);
-        for (std::size_t i = 0; i < blocks.size(); ++i) {
-          const std::span<const double> rest = std::span(results[owner(i)]).subspan(read[owner(i)]);
-          job.consume(blocks[i], rest.subspan(1, static_cast<std::size_t>(rest[0])));
-          read[owner(i)] += 1 + static_cast<std::size_t>(rest[0]);
-          done += blocks[i].count;
-        }
-        if (report && !report({done, total})) mine.push_back(0);
-      });
+          exchange(job.function, step::results, work(job, threads, blocks, owner));
+      std::vector<std::size_t> read(ranks);
+      for (std::size_t i = 0; i < blocks.size(); ++i) {
+        const std::span<const double> rest = std::span(results[owner(i)]).subspan(read[owner(i)]);
+        job.consume(blocks[i], rest.subspan(1, static_cast<std::size_t>(rest[0])));
+        read[owner(i)] += 1 + static_cast<std::size_t>(rest[0]);
+        done += blocks[i].count;
+      }
+      if (!reports) continue;
+      const auto verdicts =
+          exchange(job.function, step::verdict, message(report && !report({done, total}) ? 1 : 0));
       going = std::all_of(verdicts.begin(), verdicts.end(), [](const message& m) { return m.empty(); });
     }
     return done;
   }
 
  private:
-  /// Gathers what `write` produces. If it throws anywhere, this throws everywhere.
-  template <std::invocable<message&> Write>
-  std::vector<message> exchange(const block_job& job, const Write& write) const {
-    message mine;
-    std::exception_ptr error;
+  /// The last number of a message. One that is empty is a failure with no memory to say more.
+  enum class step { failure, begin, greeting, results, verdict, end };
+
+  static std::string text_of(const message& letters) {
+    std::string text;
+    for (const double letter : letters) text += static_cast<char>(letter);
+    return text;
+  }
+
+  static message account_of_failure() noexcept {
     try {
-      write(mine);
-    } catch (const std::exception& thrown) {
-      const std::string_view text = thrown.what();
-      mine.assign(text.begin(), text.end()), error = std::current_exception();
+      try {
+        throw;
+      } catch (const std::exception& error) {
+        const std::string_view text = error.what();
+        message account(text.size() + 1, static_cast<double>(step::failure));
+        std::copy(text.begin(), text.end(), account.begin());
+        return account;
+      }
     } catch (...) {
-      mine.clear(), error = std::current_exception();
+      return {};
     }
-    mine.push_back(error ? 1 : 0);
+  }
+
+  /// A process that has failed sends its failure to whichever exchange the others come to next.
+  std::vector<message> exchange(std::string_view function, step now, message mine) const {
+    mine.push_back(static_cast<double>(now));
+    is_over_ = true;
     std::vector<message> all = all_gather(mine);
-    if (error) std::rethrow_exception(error);
+    std::size_t out_of_step = all.size();
     for (std::size_t sender = 0; sender < all.size(); ++sender) {
-      const bool failed = all[sender].back() != 0;
-      all[sender].pop_back();
-      if (!failed) continue;
-      std::string text;
-      for (const double letter : all[sender]) text += static_cast<char>(letter);
-      refuse<std::runtime_error>(job.function, "rank ", sender, " failed: ", text);
+      const step theirs = all[sender].empty() ? step::failure : static_cast<step>(all[sender].back());
+      if (!all[sender].empty()) all[sender].pop_back();
+      if (theirs == step::failure)
+        refuse<std::runtime_error>(function, "rank ", sender, " failed: ",
+                                   all[sender].empty() ? "no reason could be sent" : text_of(all[sender]));
+      if (theirs != now) out_of_step = sender;
     }
+    if (out_of_step < all.size()) {
+      refuse(function, "ranks ", rank(), " and ", out_of_step,
+             " differ on whether the work is done; give every rank the same statistic and options");
+    }
+    is_over_ = now == step::end;
     return all;
   }
 
   /// Each greeting starts with whether that process reports progress.
   std::vector<message> greet(const block_job& job, std::size_t threads, bool reports) const {
-    std::vector<message> all = exchange(job, [&](message& mine) {
-      if (job.failure) std::rethrow_exception(job.failure);
-      check_threads(job.function, threads);
-      if (threads > 1) check_threads_allowed(job.function);
-      mine = {reports ? 1.0 : 0.0, static_cast<double>(job.range.replicates),
-              static_cast<double>(job.range.rows), job.fingerprint};
-    });
+    check_threads(job.function, threads);
+    if (threads > 1) check_threads_allowed(job.function);
+    std::vector<message> all = exchange(job.function, step::greeting,
+                                        {reports ? 1.0 : 0.0, static_cast<double>(job.range.replicates),
+                                         static_cast<double>(job.range.rows), job.fingerprint});
     for (std::size_t other = 1; other < all.size(); ++other) {
       const message &a = all[0], &b = all[other];
       if (a[1] == b[1] && a[2] == b[2] && !(std::abs(a[3] - b[3]) > 1e-9 * std::abs(a[3]))) continue;
@@ -114,8 +155,9 @@ class gathering_group : public process_group {
   }
 
   template <std::invocable<std::size_t> Owner>
-  void work(const block_job& job, std::size_t threads, const std::vector<row_block>& blocks,
-            const Owner& owner, message& out) const {
+  message work(const block_job& job, std::size_t threads, const std::vector<row_block>& blocks,
+               const Owner& owner) const {
+    message out;
     const std::size_t me = rank();
     std::size_t next = 0;
     const auto own_block = [&]() -> std::optional<row_block> {
@@ -128,7 +170,11 @@ class gathering_group : public process_group {
       return true;
     };
     block_queue(own_block, keep, (std::min)(threads, blocks.size())).run(job.worker);
+    return out;
   }
+
+  /// Whether every process knows that the present call has ended.
+  mutable bool is_over_ = true;
 };
 
 }  // namespace evenly::detail

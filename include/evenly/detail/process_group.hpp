@@ -1,8 +1,10 @@
 #pragma once
 
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <exception>
+#include <functional>
+#include <memory>
 #include <span>
 #include <string_view>
 
@@ -20,16 +22,36 @@ struct block_job {
   double fingerprint = 0;
   block_worker worker;
   std::function<void(const row_block&, std::span<const double>)> consume;
-  /// What went wrong in setting the job up, which the other processes have to hear of.
-  std::exception_ptr failure = nullptr;
 };
 
+/// An estimator calls `begin`, then `run` any number of times, and then `end`; or `abandon` as soon as it
+/// fails.
 class process_group {
  public:
   virtual ~process_group() = default;
+  /// Refuses processes that differ in their function or its `settings`.
+  virtual void begin(std::string_view function, std::span<const double> settings) const = 0;
   /// Every process consumes every block. Returns how many rows were consumed.
   virtual std::uint64_t run(const block_job& job, std::size_t threads,
                             const progress_callback& report) const = 0;
+  virtual void end(std::string_view function) const = 0;
+  /// Tells the others of the exception that is being handled, unless they know.
+  virtual void abandon() const noexcept = 0;
 };
+
+/// Runs an estimator's whole body, so that whatever fails on one process fails on all.
+template <std::invocable Body>
+auto together(const std::shared_ptr<const process_group>& group, std::string_view function, const Body& body,
+              std::span<const double> settings = {}) {
+  try {
+    if (group) group->begin(function, settings);
+    auto result = body();
+    if (group) group->end(function);
+    return result;
+  } catch (...) {
+    if (group) group->abandon();
+    throw;
+  }
+}
 
 }  // namespace evenly::detail

@@ -56,20 +56,20 @@ std::uint64_t keep_outputs(std::string_view function, const S& design, const Han
 template <sampler S, model_of<S> Model>
 auto summarize(const S& design, Model&& model, const estimate_options& options = {}) {
   static constexpr std::string_view name = "summarize";
-  const detail::work_range range = detail::whole_range(name, design, options.replicates);
-  // Ranks may differ in memory, so on a cluster the check waits until all can hear of it.
-  if (!options.cluster)
+  return detail::together(options.cluster, name, [&] {
+    const detail::work_range range = detail::whole_range(name, design, options.replicates);
     detail::check_table(name, range.size(), 1, 24, "use fewer runs, or estimate_mean, which stores nothing");
-  std::vector<std::vector<detail::replicate_outputs>> kept;
-  detail::run_watch watch = detail::watch_of(design);
-  const std::uint64_t runs = detail::keep_outputs(
-      name, design, detail::row_handle<Model, S>(model, options.threads), range, options, watch, kept);
-  detail::output_profiler profiler(watch, detail::event_model_of<Model, S>);
-  std::vector<summary> results;
-  results.reserve(kept.size());
-  for (std::size_t k = 0; k < kept.size(); ++k)
-    results.emplace_back(std::move(kept[k]), detail::effort{runs, runs < range.size()}, profiler, k);
-  return detail::one_for_each_output<Model, S>(std::move(results));
+    std::vector<std::vector<detail::replicate_outputs>> kept;
+    detail::run_watch watch = detail::watch_of(design);
+    const std::uint64_t runs = detail::keep_outputs(
+        name, design, detail::row_handle<Model, S>(model, options.threads), range, options, watch, kept);
+    detail::output_profiler profiler(watch, detail::event_model_of<Model, S>);
+    std::vector<summary> results;
+    results.reserve(kept.size());
+    for (std::size_t k = 0; k < kept.size(); ++k)
+      results.emplace_back(std::move(kept[k]), detail::effort{runs, runs < range.size()}, profiler, k);
+    return detail::one_for_each_output<Model, S>(std::move(results));
+  });
 }
 
 }  // namespace evenly

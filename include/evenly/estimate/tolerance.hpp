@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <concepts>
 #include <cstddef>
@@ -60,6 +61,10 @@ inline void check_tolerance(std::string_view function, const tolerance& goal, co
   check_count(function, "replicates", first.replicates, 2, max_count, ", as a tolerance needs an error bar");
   check_count(function, "max_evaluations", goal.max_evaluations, first.size(), max_count,
               ", or start with fewer points or replicates");
+}
+
+inline std::array<double, 4> settings_of(const tolerance& goal) {
+  return {goal.absolute, goal.relative, goal.level, static_cast<double>(goal.max_evaluations)};
 }
 
 /// How often the runs are doubled for no other reason than doubt.
@@ -146,27 +151,33 @@ template <replicable_sampler S, live_model_of<S> Model>
 tolerance_result<estimate> estimate_to_tolerance(const S& design, Model&& model, const tolerance& goal,
                                                  const estimate_options& options = {}) {
   static constexpr std::string_view name = "estimate_to_tolerance";
-  struct total {
-    double sum = 0, rows = 0;
-  };
-  std::vector<total> replicates;
-  detail::run_watch watch = detail::watch_of(design);
-  const auto run = [&](const S& current, const detail::work_range& range, const estimate_options& stage) {
-    detail::output_count outputs;
-    return detail::for_sums(
-        name, current, detail::row_handle<Model, S>(model, options.threads), range, stage, &watch, outputs,
-        [&](std::uint64_t replicate, std::size_t /*output*/, double sum) {
-          total& own = replicate == replicates.size() ? replicates.emplace_back()
-                                                      : replicates[static_cast<std::size_t>(replicate)];
-          own = {own.sum + sum, own.rows + static_cast<double>(range.rows)};
+  return detail::together(
+      options.cluster, name,
+      [&] {
+        struct total {
+          double sum = 0, rows = 0;
+        };
+        std::vector<total> replicates;
+        detail::run_watch watch = detail::watch_of(design);
+        const auto run = [&](const S& current, const detail::work_range& range,
+                             const estimate_options& stage) {
+          detail::output_count outputs;
+          return detail::for_sums(
+              name, current, detail::row_handle<Model, S>(model, options.threads), range, stage, &watch,
+              outputs, [&](std::uint64_t replicate, std::size_t /*output*/, double sum) {
+                total& own = replicate == replicates.size() ? replicates.emplace_back()
+                                                            : replicates[static_cast<std::size_t>(replicate)];
+                own = {own.sum + sum, own.rows + static_cast<double>(range.rows)};
+              });
+        };
+        return detail::run_to_tolerance(name, design, goal, options, run, [&](const detail::effort& spent) {
+          detail::running_moments means;
+          for (const total& own : replicates) means.add(own.sum / own.rows);
+          return detail::output_profiler(watch, detail::event_model_of<Model, S>)
+              .guarded_mean(detail::from_replicates(name, means, spent));
         });
-  };
-  return detail::run_to_tolerance(name, design, goal, options, run, [&](const detail::effort& spent) {
-    detail::running_moments means;
-    for (const total& own : replicates) means.add(own.sum / own.rows);
-    return detail::output_profiler(watch, detail::event_model_of<Model, S>)
-        .guarded_mean(detail::from_replicates(name, means, spent));
-  });
+      },
+      detail::settings_of(goal));
 }
 
 /// The same for any statistic: `statistic(summary)` gives the `estimate` that has to meet the tolerance.
@@ -175,32 +186,40 @@ tolerance_result<summary> summarize_to_tolerance(const S& design, Model&& model,
                                                  const tolerance& goal,
                                                  const estimate_options& options = {}) {
   static constexpr std::string_view name = "summarize_to_tolerance";
-  std::vector<std::vector<detail::replicate_outputs>> kept;
-  detail::run_watch watch = detail::watch_of(design);
-  std::optional<summary> latest;
-  tolerance affordable = goal;
-  // Stopping where memory ends keeps the runs so far; but ranks must all stop together.
-  if (!options.cluster) {
-    constexpr std::size_t run_bytes = 64;
-    detail::check_table(name, detail::whole_range(name, design, options.replicates).size(), 1, run_bytes);
-    affordable.max_evaluations = (std::min)(goal.max_evaluations, detail::machine_memory_bytes() / run_bytes);
-  }
-  const auto run = [&](const S& current, const detail::work_range& range, const estimate_options& stage) {
-    latest.reset();
-    return detail::keep_outputs(name, current, detail::row_handle<Model, S>(model, options.threads), range,
-                                stage, watch, kept);
-  };
-  const auto judge = [&](const detail::effort& spent) {
-    detail::output_profiler profiler(watch, detail::event_model_of<Model, S>);
-    const summary& now = latest.emplace(kept.front(), spent, profiler, 0);
-    estimate judged = std::invoke(statistic, now);
-    // The user may have built this estimate by hand.
-    if (judged.standard_error == 0 && now.mean().doubt == doubt::no_variation)
-      judged.doubt = doubt::no_variation;
-    return judged;
-  };
-  const auto last = detail::run_to_tolerance(name, design, affordable, options, run, judge);
-  return {*latest, last.tolerance_met, last.blocked_by};
+  return detail::together(
+      options.cluster, name,
+      [&] {
+        std::vector<std::vector<detail::replicate_outputs>> kept;
+        detail::run_watch watch = detail::watch_of(design);
+        std::optional<summary> latest;
+        tolerance affordable = goal;
+        // Stopping where memory ends keeps the runs so far; but ranks must all stop together.
+        if (!options.cluster) {
+          constexpr std::size_t run_bytes = 64;
+          detail::check_table(name, detail::whole_range(name, design, options.replicates).size(), 1,
+                              run_bytes);
+          affordable.max_evaluations =
+              (std::min)(goal.max_evaluations, detail::machine_memory_bytes() / run_bytes);
+        }
+        const auto run = [&](const S& current, const detail::work_range& range,
+                             const estimate_options& stage) {
+          latest.reset();
+          return detail::keep_outputs(name, current, detail::row_handle<Model, S>(model, options.threads),
+                                      range, stage, watch, kept);
+        };
+        const auto judge = [&](const detail::effort& spent) {
+          detail::output_profiler profiler(watch, detail::event_model_of<Model, S>);
+          const summary& now = latest.emplace(kept.front(), spent, profiler, 0);
+          estimate judged = std::invoke(statistic, now);
+          // The user may have built this estimate by hand.
+          if (judged.standard_error == 0 && now.mean().doubt == doubt::no_variation)
+            judged.doubt = doubt::no_variation;
+          return judged;
+        };
+        const auto last = detail::run_to_tolerance(name, design, affordable, options, run, judge);
+        return tolerance_result<summary>{*latest, last.tolerance_met, last.blocked_by};
+      },
+      detail::settings_of(goal));
 }
 
 }  // namespace evenly

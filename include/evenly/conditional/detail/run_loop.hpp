@@ -51,11 +51,9 @@ struct run_state {
   }
 };
 
-/// For runs in which each thread holds `rows` x `columns` numbers. A rank that refused alone would leave the
-/// others waiting.
+/// For runs in which each thread holds `rows` x `columns` numbers.
 inline void check_run_memory(std::string_view function, const run_options& options, std::uint64_t rows,
                              std::size_t columns, std::string_view way_out) {
-  if (options.cluster) return;
   check_threads(function, options.threads);
   check_table(function, rows, columns * options.threads, sizeof(double), way_out);
 }

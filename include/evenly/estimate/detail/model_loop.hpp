@@ -7,7 +7,6 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <exception>
 #include <span>
 #include <stdexcept>
 #include <string_view>
@@ -130,12 +129,8 @@ block_job model_job(std::string_view function, const S& design, const Handle& mo
     consume(block, watch ? watch->receive(result) : result);
     if (watch && range.is_finished_by(block)) watch->commit(range.rows);
   };
-  try {
-    job.worker = model_worker(function, design, model, range, watch != nullptr, absorb);
-    if (options.cluster) job.fingerprint = fingerprint(design);
-  } catch (...) {
-    job.failure = std::current_exception();
-  }
+  job.worker = model_worker(function, design, model, range, watch != nullptr, absorb);
+  if (options.cluster) job.fingerprint = fingerprint(design);
   return job;
 }
 

@@ -21,7 +21,6 @@ inline constexpr std::uint64_t most_streamed_rows = 4096;
 /// Returns how many rows were consumed: all, unless the progress callback cancelled.
 inline std::uint64_t run_blocks(const block_job& job, const estimate_options& options) {
   if (options.cluster) return options.cluster->run(job, options.threads, options.progress);
-  if (job.failure) std::rethrow_exception(job.failure);
   check_threads(job.function, options.threads);
   const std::uint64_t total = job.range.size();
   const std::size_t threads = next_piece(total, options.threads);
