@@ -73,11 +73,11 @@ struct estimate {
   /// Structured bindings name the first five members.
   template <std::size_t I>
   auto& get() & {
-    return std::get<I>(bound(*this));
+    return this->*std::get<I>(bound);
   }
   template <std::size_t I>
   const auto& get() const& {
-    return std::get<I>(bound(*this));
+    return this->*std::get<I>(bound);
   }
   template <std::size_t I>
   auto&& get() && {
@@ -85,11 +85,8 @@ struct estimate {
   }
 
  private:
-  template <class Self>
-  static auto bound(Self& self) {
-    return std::tie(self.value, self.standard_error, self.evaluations, self.degrees_of_freedom,
-                    self.cancelled);
-  }
+  static constexpr std::tuple bound = {&estimate::value, &estimate::standard_error, &estimate::evaluations,
+                                       &estimate::degrees_of_freedom, &estimate::cancelled};
 
   double critical_value(double level) const {
     detail::check_open_probability("estimate::interval", "level", level);
