@@ -9,7 +9,6 @@
 #include <span>
 #include <type_traits>
 
-#include "evenly/detail/checks.hpp"
 #include "evenly/detail/lanes.hpp"
 #include "evenly/detail/tile.hpp"
 
@@ -134,19 +133,6 @@ inline bool all_bits_within(std::span<const double> values, std::uint64_t mask, 
 /// A quick screen, which also fails -0.
 inline bool all_probabilities(std::span<const double> values) {
   return all_bits_within(values, ~std::uint64_t{0}, 1);
-}
-
-/// Refuses rows, the first of which is row `first`, that leave the closed unit cube.
-template <std::floating_point Real>
-void check_unit_cube(std::string_view function, std::span<Real> values, std::uint64_t first,
-                     std::size_t dimension) {
-  if constexpr (std::same_as<const Real, const double>) {
-    if (all_probabilities(values)) return;
-  }
-  for (std::size_t i = 0; i < values.size(); ++i) {
-    const auto x = static_cast<double>(values[i]);
-    if (!(x >= 0 && x <= 1)) check_coordinate(function, x, first + i / dimension, i % dimension);
-  }
 }
 
 inline bool all_magnitudes_within(std::span<const double> values, double limit) {

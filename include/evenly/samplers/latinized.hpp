@@ -14,6 +14,7 @@
 #include "evenly/core/concepts.hpp"
 #include "evenly/detail/ranks.hpp"
 #include "evenly/detail/slices.hpp"
+#include "evenly/core/detail/unit_cube_check.hpp"
 #include "evenly/detail/vector_math.hpp"
 
 namespace evenly {

@@ -12,6 +12,7 @@
 
 #include "evenly/core/concepts.hpp"
 #include "evenly/detail/memory.hpp"
+#include "evenly/core/detail/unit_cube_check.hpp"
 #include "evenly/detail/vector_math.hpp"
 #include "evenly/strata/partition.hpp"
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "evenly/core/matrix.hpp"
+#include "evenly/core/detail/unit_cube_check.hpp"
 #include "evenly/detail/vector_math.hpp"
 
 namespace evenly::detail {
