@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cstdio>
-#include <evenly/detail/dispatch.hpp>
+#include <evenly/detail/simd/dispatch.hpp>
 #include <iostream>
 #include <map>
 #include <string_view>

@@ -1,4 +1,4 @@
-#include <evenly/detail/partition_solver.hpp>
+#include <evenly/strata/detail/partition_solver.hpp>
 
 #include "comparison.hpp"
 #include "support/slow_partition.hpp"

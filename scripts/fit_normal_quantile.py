@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Print the coefficients of `normal_centre` in include/evenly/detail/normal_kernel.hpp. Needs mpmath.
+"""Print the coefficients of `normal_centre` in include/evenly/inputs/detail/normal_kernel.hpp. Needs mpmath.
 
 With w = -log(4 u (1 - u)), the normal quantile divided by u - 1/2 is smooth in w (Giles, "Approximating the
 erfinv function", 2011). This interpolates it at Chebyshev nodes.

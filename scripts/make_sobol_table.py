@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Print include/evenly/detail/sobol_table.hpp from SciPy's copy of Joe and Kuo's direction numbers.
+"""Print include/evenly/samplers/detail/sobol_table.hpp from SciPy's copy of Joe and Kuo's direction numbers.
 
 The table is one stream of bits, lowest first, six to a character. Each dimension has its degree s in 5 bits,
 the s - 1 inner coefficients of its polynomial, and then m_1 to m_s, where m_k takes k - 1 bits because it is

@@ -8,7 +8,7 @@
 #include "evenly/conditional/poisson_counts.hpp"
 #include "evenly/conditional/random_subsets.hpp"
 #include "evenly/core/concepts.hpp"
-#include "evenly/core/dependence_hints.hpp"
+#include "evenly/core/detail/dependence_hints.hpp"
 #include "evenly/core/draw.hpp"
 #include "evenly/core/matrix.hpp"
 #include "evenly/core/progress.hpp"

@@ -17,7 +17,7 @@
 
 #include "evenly/detail/push_warnings.hpp"
 
-#include "evenly/detail/gathering_group.hpp"
+#include "evenly/estimate/detail/gathering_group.hpp"
 #include "evenly/estimate/options.hpp"
 
 namespace evenly {

@@ -1,7 +1,7 @@
 #include <boost/math/distributions/students_t.hpp>
 #include <boost/multiprecision/cpp_bin_float.hpp>
-#include <evenly/detail/normal_kernel.hpp>
-#include <evenly/detail/student.hpp>
+#include <evenly/estimate/detail/student.hpp>
+#include <evenly/inputs/detail/normal_kernel.hpp>
 #include <random>
 
 #include "support/test.hpp"

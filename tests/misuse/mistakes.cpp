@@ -1,7 +1,7 @@
 // Each line marked "fails" is a likely mistake, followed by the words that the compiler's message must hold.
 // With "at once with", they must be in its first eight lines.
 
-#include <evenly/core/dependence_hints.hpp>
+#include <evenly/core/detail/dependence_hints.hpp>
 #include <evenly/estimate/estimate_mean.hpp>
 #include <evenly/inputs/with_marginals.hpp>
 #include <evenly/samplers/monte_carlo.hpp>

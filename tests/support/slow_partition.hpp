@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <evenly/detail/quadrature.hpp>
+#include <evenly/detail/numerics/quadrature.hpp>
 #include <random>
 #include <vector>
 

@@ -8,7 +8,7 @@
 #endif
 
 #include <cmath>
-#include <evenly/detail/dispatch.hpp>
+#include <evenly/detail/simd/dispatch.hpp>
 #include <functional>
 #include <string>
 #include <string_view>

@@ -12,7 +12,7 @@
 #include "evenly/detail/push_warnings.hpp"
 
 #include "evenly/conditional/detail/run_loop.hpp"
-#include "evenly/detail/allocation.hpp"
+#include "evenly/detail/numerics/allocation.hpp"
 
 namespace evenly {
 

@@ -12,7 +12,7 @@
 #include "evenly/detail/push_warnings.hpp"
 
 #include "evenly/detail/memory.hpp"
-#include "evenly/detail/quadrature.hpp"
+#include "evenly/detail/numerics/quadrature.hpp"
 #include "evenly/inputs/marginal.hpp"
 
 namespace evenly {

@@ -7,8 +7,8 @@
 #include "evenly/detail/push_warnings.hpp"
 
 #include "evenly/core/concepts.hpp"
+#include "evenly/core/detail/checks.hpp"
 #include "evenly/core/matrix.hpp"
-#include "evenly/detail/checks.hpp"
 #include "evenly/detail/memory.hpp"
 
 namespace evenly {

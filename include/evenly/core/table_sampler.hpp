@@ -10,8 +10,8 @@
 
 #include "evenly/detail/push_warnings.hpp"
 
+#include "evenly/core/detail/checks.hpp"
 #include "evenly/core/matrix.hpp"
-#include "evenly/detail/checks.hpp"
 
 namespace evenly {
 

@@ -26,7 +26,7 @@
 
 #include "evenly/detail/push_warnings.hpp"
 
-#include "evenly/core/dependence_hints.hpp"
+#include "evenly/core/detail/dependence_hints.hpp"
 #include "evenly/detail/error.hpp"
 
 namespace evenly {

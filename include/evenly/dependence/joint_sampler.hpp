@@ -13,7 +13,7 @@
 
 #include "evenly/detail/push_warnings.hpp"
 
-#include "evenly/detail/linear_map.hpp"
+#include "evenly/dependence/detail/linear_map.hpp"
 #include "evenly/inputs/with_marginals.hpp"
 
 namespace evenly {

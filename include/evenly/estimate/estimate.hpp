@@ -13,8 +13,8 @@
 
 #include "evenly/detail/push_warnings.hpp"
 
-#include "evenly/detail/checks.hpp"
-#include "evenly/detail/student.hpp"
+#include "evenly/core/detail/checks.hpp"
+#include "evenly/estimate/detail/student.hpp"
 #include "evenly/estimate/doubt.hpp"
 
 namespace evenly {

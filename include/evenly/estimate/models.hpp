@@ -13,9 +13,9 @@
 #include "evenly/detail/push_warnings.hpp"
 
 #include "evenly/core/concepts.hpp"
+#include "evenly/core/detail/checks.hpp"
 #include "evenly/core/matrix.hpp"
 #include "evenly/core/matrix_view.hpp"
-#include "evenly/detail/checks.hpp"
 
 namespace evenly {
 

@@ -14,7 +14,7 @@
 
 #include "evenly/detail/push_warnings.hpp"
 
-#include "evenly/detail/checks.hpp"
+#include "evenly/core/detail/checks.hpp"
 #include "evenly/estimate/detail/output_profiler.hpp"
 #include "evenly/estimate/detail/pooled_outputs.hpp"
 

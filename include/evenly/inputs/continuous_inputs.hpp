@@ -8,7 +8,7 @@
 
 #include "evenly/detail/push_warnings.hpp"
 
-#include "evenly/detail/beta_quantile.hpp"
+#include "evenly/inputs/detail/beta_quantile.hpp"
 #include "evenly/inputs/marginal.hpp"
 
 namespace evenly {

@@ -11,8 +11,8 @@
 #include "evenly/detail/push_warnings.hpp"
 
 #include "evenly/core/concepts.hpp"
-#include "evenly/detail/checks.hpp"
-#include "evenly/detail/quadrature.hpp"
+#include "evenly/core/detail/checks.hpp"
+#include "evenly/detail/numerics/quadrature.hpp"
 #include "evenly/inputs/detail/erased_kernel.hpp"
 #include "evenly/inputs/distribution.hpp"
 

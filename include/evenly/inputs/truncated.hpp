@@ -9,7 +9,7 @@
 
 #include "evenly/detail/push_warnings.hpp"
 
-#include "evenly/detail/bisect.hpp"
+#include "evenly/detail/numerics/bisect.hpp"
 #include "evenly/inputs/detail/far_tail.hpp"
 #include "evenly/inputs/marginal.hpp"
 

@@ -17,7 +17,7 @@
 #include "evenly/detail/push_warnings.hpp"
 
 #include "evenly/core/concepts.hpp"
-#include "evenly/detail/checks.hpp"
+#include "evenly/core/detail/checks.hpp"
 #include "evenly/detail/memory.hpp"
 #include "evenly/detail/tile.hpp"
 #include "evenly/inputs/marginal.hpp"

@@ -15,7 +15,7 @@
 
 #include "evenly/detail/push_warnings.hpp"
 
-#include "evenly/detail/sums.hpp"
+#include "evenly/detail/numerics/sums.hpp"
 #include "evenly/quality/detail/point_pairs.hpp"
 
 namespace evenly {

@@ -10,8 +10,8 @@
 
 #include "evenly/core/halton_options.hpp"
 #include "evenly/core/spec.hpp"
-#include "evenly/detail/halton_columns.hpp"
 #include "evenly/detail/memory.hpp"
+#include "evenly/samplers/detail/halton_columns.hpp"
 
 namespace evenly {
 

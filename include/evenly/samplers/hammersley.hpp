@@ -11,8 +11,8 @@
 
 #include "evenly/core/halton_options.hpp"
 #include "evenly/core/spec.hpp"
-#include "evenly/detail/halton_columns.hpp"
-#include "evenly/detail/slices.hpp"
+#include "evenly/samplers/detail/halton_columns.hpp"
+#include "evenly/samplers/detail/slices.hpp"
 
 namespace evenly {
 

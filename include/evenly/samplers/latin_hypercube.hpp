@@ -9,11 +9,11 @@
 
 #include "evenly/detail/push_warnings.hpp"
 
+#include "evenly/core/detail/checks.hpp"
 #include "evenly/core/rows.hpp"
 #include "evenly/core/spec.hpp"
-#include "evenly/detail/checks.hpp"
-#include "evenly/detail/random_permutations.hpp"
-#include "evenly/detail/slices.hpp"
+#include "evenly/samplers/detail/random_permutations.hpp"
+#include "evenly/samplers/detail/slices.hpp"
 
 namespace evenly {
 

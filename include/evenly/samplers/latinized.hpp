@@ -12,10 +12,10 @@
 #include "evenly/detail/push_warnings.hpp"
 
 #include "evenly/core/concepts.hpp"
-#include "evenly/detail/ranks.hpp"
-#include "evenly/detail/slices.hpp"
 #include "evenly/core/detail/unit_cube_check.hpp"
-#include "evenly/detail/vector_math.hpp"
+#include "evenly/detail/numerics/ranks.hpp"
+#include "evenly/detail/simd/vector_math.hpp"
+#include "evenly/samplers/detail/slices.hpp"
 
 namespace evenly {
 

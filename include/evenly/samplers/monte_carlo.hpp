@@ -7,10 +7,10 @@
 
 #include "evenly/detail/push_warnings.hpp"
 
+#include "evenly/core/detail/checks.hpp"
 #include "evenly/core/spec.hpp"
-#include "evenly/detail/checks.hpp"
-#include "evenly/detail/lanes.hpp"
-#include "evenly/detail/philox.hpp"
+#include "evenly/detail/simd/lanes.hpp"
+#include "evenly/samplers/detail/philox.hpp"
 
 namespace evenly {
 

@@ -12,9 +12,9 @@
 #include "evenly/detail/push_warnings.hpp"
 
 #include "evenly/core/spec.hpp"
-#include "evenly/detail/finite_field.hpp"
-#include "evenly/detail/grid_levels.hpp"
-#include "evenly/detail/slices.hpp"
+#include "evenly/samplers/detail/finite_field.hpp"
+#include "evenly/samplers/detail/grid_levels.hpp"
+#include "evenly/samplers/detail/slices.hpp"
 
 namespace evenly {
 

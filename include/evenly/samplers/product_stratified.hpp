@@ -10,8 +10,8 @@
 #include "evenly/detail/push_warnings.hpp"
 
 #include "evenly/core/spec.hpp"
-#include "evenly/detail/erlang.hpp"
-#include "evenly/detail/slices.hpp"
+#include "evenly/samplers/detail/erlang.hpp"
+#include "evenly/samplers/detail/slices.hpp"
 #include "evenly/samplers/monte_carlo.hpp"
 
 namespace evenly {

@@ -11,13 +11,13 @@
 
 #include "evenly/detail/push_warnings.hpp"
 
+#include "evenly/core/detail/checks.hpp"
 #include "evenly/core/scramble.hpp"
 #include "evenly/core/sobol_direction.hpp"
 #include "evenly/core/spec.hpp"
-#include "evenly/detail/binary_scramblers.hpp"
-#include "evenly/detail/checks.hpp"
-#include "evenly/detail/digital_sequence.hpp"
-#include "evenly/detail/sobol_directions.hpp"
+#include "evenly/samplers/detail/binary_scramblers.hpp"
+#include "evenly/samplers/detail/digital_sequence.hpp"
+#include "evenly/samplers/detail/sobol_directions.hpp"
 
 namespace evenly {
 

@@ -11,10 +11,10 @@
 
 #include "evenly/detail/push_warnings.hpp"
 
+#include "evenly/core/detail/checks.hpp"
 #include "evenly/core/spec.hpp"
-#include "evenly/detail/checks.hpp"
-#include "evenly/detail/grid_levels.hpp"
-#include "evenly/detail/slices.hpp"
+#include "evenly/samplers/detail/grid_levels.hpp"
+#include "evenly/samplers/detail/slices.hpp"
 
 namespace evenly {
 

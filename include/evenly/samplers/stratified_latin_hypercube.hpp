@@ -12,9 +12,9 @@
 #include "evenly/detail/push_warnings.hpp"
 
 #include "evenly/core/spec.hpp"
-#include "evenly/detail/grid_levels.hpp"
-#include "evenly/detail/level_dealer.hpp"
-#include "evenly/detail/slices.hpp"
+#include "evenly/samplers/detail/grid_levels.hpp"
+#include "evenly/samplers/detail/level_dealer.hpp"
+#include "evenly/samplers/detail/slices.hpp"
 
 namespace evenly {
 

@@ -11,12 +11,12 @@
 
 #include "evenly/detail/push_warnings.hpp"
 
+#include "evenly/core/detail/checks.hpp"
 #include "evenly/core/spec.hpp"
-#include "evenly/detail/checks.hpp"
-#include "evenly/detail/fixed_point.hpp"
-#include "evenly/detail/lanes.hpp"
 #include "evenly/detail/memory.hpp"
-#include "evenly/detail/primes.hpp"
+#include "evenly/detail/simd/lanes.hpp"
+#include "evenly/samplers/detail/fixed_point.hpp"
+#include "evenly/samplers/detail/primes.hpp"
 
 namespace evenly {
 

@@ -12,8 +12,8 @@
 
 #include "evenly/detail/push_warnings.hpp"
 
-#include "evenly/detail/allocation.hpp"
 #include "evenly/detail/memory.hpp"
+#include "evenly/detail/numerics/allocation.hpp"
 #include "evenly/samplers/monte_carlo.hpp"
 #include "evenly/strata/partition.hpp"
 

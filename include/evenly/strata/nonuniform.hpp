@@ -11,9 +11,9 @@
 #include "evenly/detail/push_warnings.hpp"
 
 #include "evenly/core/concepts.hpp"
-#include "evenly/detail/memory.hpp"
 #include "evenly/core/detail/unit_cube_check.hpp"
-#include "evenly/detail/vector_math.hpp"
+#include "evenly/detail/memory.hpp"
+#include "evenly/detail/simd/vector_math.hpp"
 #include "evenly/strata/partition.hpp"
 
 namespace evenly {

@@ -11,8 +11,8 @@
 
 #include "evenly/detail/push_warnings.hpp"
 
-#include "evenly/detail/partition_solver.hpp"
 #include "evenly/inputs/marginal.hpp"
+#include "evenly/strata/detail/partition_solver.hpp"
 #include "evenly/strata/partition.hpp"
 
 namespace evenly {

@@ -10,8 +10,8 @@
 
 #include "evenly/detail/push_warnings.hpp"
 
-#include "evenly/detail/checks.hpp"
-#include "evenly/detail/lanes.hpp"
+#include "evenly/core/detail/checks.hpp"
+#include "evenly/detail/simd/lanes.hpp"
 
 namespace evenly {
 

@@ -6,8 +6,8 @@
 #include <span>
 #include <string_view>
 
-#include "evenly/detail/checks.hpp"
-#include "evenly/detail/vector_math.hpp"
+#include "evenly/core/detail/checks.hpp"
+#include "evenly/detail/simd/vector_math.hpp"
 
 namespace evenly::detail {
 

@@ -10,8 +10,8 @@
 #include <string_view>
 #include <vector>
 
+#include "evenly/core/detail/checks.hpp"
 #include "evenly/dependence/dense.hpp"
-#include "evenly/detail/checks.hpp"
 
 namespace evenly::detail {
 

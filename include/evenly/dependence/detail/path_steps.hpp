@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "evenly/dependence/detail/factors.hpp"
-#include "evenly/detail/linear_map.hpp"
+#include "evenly/dependence/detail/linear_map.hpp"
 
 namespace evenly::detail {
 

@@ -10,8 +10,8 @@
 
 #include "evenly/dependence/correlation.hpp"
 #include "evenly/detail/hash.hpp"
-#include "evenly/detail/normal_kernel.hpp"
-#include "evenly/detail/ranks.hpp"
+#include "evenly/detail/numerics/ranks.hpp"
+#include "evenly/inputs/detail/normal_kernel.hpp"
 
 namespace evenly::detail {
 

@@ -12,7 +12,7 @@
 #include <string_view>
 #include <vector>
 
-#include "evenly/detail/sums.hpp"
+#include "evenly/detail/numerics/sums.hpp"
 #include "evenly/estimate/detail/hazards.hpp"
 #include "evenly/estimate/estimate.hpp"
 

@@ -12,7 +12,7 @@
 #include <span>
 #include <vector>
 
-#include "evenly/detail/sums.hpp"
+#include "evenly/detail/numerics/sums.hpp"
 #include "evenly/estimate/detail/pareto_fit.hpp"
 #include "evenly/estimate/detail/run_watch.hpp"
 #include "evenly/estimate/doubt.hpp"

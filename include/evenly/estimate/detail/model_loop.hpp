@@ -13,7 +13,7 @@
 #include <vector>
 
 #include "evenly/detail/hash.hpp"
-#include "evenly/detail/sums.hpp"
+#include "evenly/detail/numerics/sums.hpp"
 #include "evenly/estimate/detail/replicate_loop.hpp"
 #include "evenly/estimate/detail/run_watch.hpp"
 #include "evenly/estimate/detail/tile_reader.hpp"

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "evenly/detail/sums.hpp"
+#include "evenly/detail/numerics/sums.hpp"
 #include "evenly/estimate/detail/run_watch.hpp"
 
 namespace evenly::detail {

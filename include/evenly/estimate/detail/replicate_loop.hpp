@@ -8,9 +8,9 @@
 #include <optional>
 #include <span>
 
-#include "evenly/detail/checks.hpp"
-#include "evenly/detail/process_group.hpp"
+#include "evenly/core/detail/checks.hpp"
 #include "evenly/detail/tile.hpp"
+#include "evenly/estimate/detail/process_group.hpp"
 #include "evenly/estimate/options.hpp"
 
 namespace evenly::detail {

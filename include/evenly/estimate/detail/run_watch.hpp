@@ -13,8 +13,8 @@
 #include <span>
 #include <vector>
 
-#include "evenly/detail/block_plan.hpp"
 #include "evenly/detail/hash.hpp"
+#include "evenly/estimate/detail/block_plan.hpp"
 
 namespace evenly::detail {
 

@@ -8,11 +8,11 @@
 #include <string_view>
 
 #include "evenly/core/concepts.hpp"
+#include "evenly/core/detail/checks.hpp"
 #include "evenly/core/matrix_view.hpp"
-#include "evenly/detail/block_queue.hpp"
-#include "evenly/detail/checks.hpp"
 #include "evenly/detail/memory.hpp"
 #include "evenly/detail/tile.hpp"
+#include "evenly/estimate/detail/block_queue.hpp"
 
 namespace evenly::detail {
 

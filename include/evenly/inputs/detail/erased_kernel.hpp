@@ -7,8 +7,8 @@
 #include <utility>
 #include <vector>
 
-#include "evenly/detail/guide_table.hpp"
-#include "evenly/detail/inverse_table.hpp"
+#include "evenly/inputs/detail/guide_table.hpp"
+#include "evenly/inputs/detail/inverse_table.hpp"
 #include "evenly/inputs/detail/quantile_kernels.hpp"
 
 namespace evenly::detail {

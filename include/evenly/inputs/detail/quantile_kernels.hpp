@@ -8,7 +8,7 @@
 #include <functional>
 #include <span>
 
-#include "evenly/detail/normal_kernel.hpp"
+#include "evenly/inputs/detail/normal_kernel.hpp"
 #include "evenly/inputs/detail/scalar_quantile.hpp"
 
 namespace evenly::detail {

@@ -6,9 +6,9 @@
 #include <string_view>
 #include <vector>
 
-#include "evenly/core/matrix.hpp"
 #include "evenly/core/detail/unit_cube_check.hpp"
-#include "evenly/detail/vector_math.hpp"
+#include "evenly/core/matrix.hpp"
+#include "evenly/detail/simd/vector_math.hpp"
 
 namespace evenly::detail {
 

@@ -13,8 +13,8 @@
 #include <utility>
 #include <vector>
 
-#include "evenly/detail/partition_solver.hpp"
 #include "evenly/inputs/marginal.hpp"
+#include "evenly/strata/detail/partition_solver.hpp"
 #include "evenly/strata/partition.hpp"
 
 namespace evenly::detail {

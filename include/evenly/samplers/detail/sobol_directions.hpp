@@ -10,9 +10,9 @@
 
 #include "evenly/core/sobol_direction.hpp"
 #include "evenly/detail/error.hpp"
-#include "evenly/detail/lanes.hpp"
 #include "evenly/detail/memory.hpp"
-#include "evenly/detail/sobol_table.hpp"
+#include "evenly/detail/simd/lanes.hpp"
+#include "evenly/samplers/detail/sobol_table.hpp"
 
 namespace evenly::detail {
 

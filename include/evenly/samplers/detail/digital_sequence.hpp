@@ -9,8 +9,8 @@
 #include <span>
 #include <vector>
 
-#include "evenly/detail/lanes.hpp"
 #include "evenly/detail/memory.hpp"
+#include "evenly/detail/simd/lanes.hpp"
 
 namespace evenly::detail {
 

@@ -7,7 +7,7 @@
 #include <cstdint>
 #include <cstring>
 
-#include "evenly/detail/instructions.hpp"
+#include "evenly/detail/simd/instructions.hpp"
 
 namespace evenly::detail {
 

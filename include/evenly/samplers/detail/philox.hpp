@@ -8,7 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "evenly/detail/dispatch.hpp"
+#include "evenly/detail/simd/dispatch.hpp"
 
 namespace evenly::detail {
 

@@ -5,7 +5,7 @@
 #include <limits>
 #include <span>
 
-#include "evenly/detail/vector_math.hpp"
+#include "evenly/detail/simd/vector_math.hpp"
 
 namespace evenly::detail {
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "evenly/detail/hash.hpp"
-#include "evenly/detail/lanes.hpp"
+#include "evenly/detail/simd/lanes.hpp"
 
 namespace evenly::detail {
 

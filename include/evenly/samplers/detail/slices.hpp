@@ -11,10 +11,10 @@
 #include <span>
 #include <string_view>
 
-#include "evenly/detail/checks.hpp"
-#include "evenly/detail/lanes.hpp"
+#include "evenly/core/detail/checks.hpp"
 #include "evenly/detail/memory.hpp"
-#include "evenly/detail/philox.hpp"
+#include "evenly/detail/simd/lanes.hpp"
+#include "evenly/samplers/detail/philox.hpp"
 
 namespace evenly::detail {
 

@@ -9,7 +9,7 @@
 
 #include "evenly/core/halton_options.hpp"
 #include "evenly/detail/hash.hpp"
-#include "evenly/detail/lanes.hpp"
+#include "evenly/detail/simd/lanes.hpp"
 
 namespace evenly::detail {
 

@@ -5,7 +5,7 @@
 #include <cstdint>
 
 #include "evenly/detail/hash.hpp"
-#include "evenly/detail/lanes.hpp"
+#include "evenly/detail/simd/lanes.hpp"
 
 namespace evenly::detail {
 

@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "evenly/detail/memory.hpp"
-#include "evenly/detail/quadrature.hpp"
+#include "evenly/detail/numerics/quadrature.hpp"
 
 namespace evenly::detail {
 

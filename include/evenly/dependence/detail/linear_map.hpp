@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "evenly/detail/lanes.hpp"
 #include "evenly/detail/memory.hpp"
+#include "evenly/detail/simd/lanes.hpp"
 #include "evenly/detail/tile.hpp"
 
 namespace evenly::detail {

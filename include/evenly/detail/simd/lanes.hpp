@@ -11,7 +11,7 @@
 #include <limits>
 #include <vector>
 
-#include "evenly/detail/dispatch.hpp"
+#include "evenly/detail/simd/dispatch.hpp"
 
 namespace evenly::detail {
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <cstddef>
 
-#include "evenly/detail/vector_math.hpp"
+#include "evenly/detail/simd/vector_math.hpp"
 
 namespace evenly::detail {
 

@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <numbers>
 
-#include "evenly/detail/bisect.hpp"
+#include "evenly/detail/numerics/bisect.hpp"
 
 namespace evenly::detail {
 

@@ -14,7 +14,7 @@
 #include <utility>
 #include <vector>
 
-#include "evenly/detail/block_plan.hpp"
+#include "evenly/estimate/detail/block_plan.hpp"
 
 namespace evenly::detail {
 

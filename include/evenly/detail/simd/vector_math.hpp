@@ -9,7 +9,7 @@
 #include <span>
 #include <type_traits>
 
-#include "evenly/detail/lanes.hpp"
+#include "evenly/detail/simd/lanes.hpp"
 #include "evenly/detail/tile.hpp"
 
 namespace evenly::detail {

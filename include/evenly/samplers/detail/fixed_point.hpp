@@ -4,7 +4,7 @@
 #include <cmath>
 #include <cstdint>
 
-#include "evenly/detail/pack.hpp"
+#include "evenly/detail/simd/pack.hpp"
 
 namespace evenly::detail {
 

@@ -5,10 +5,10 @@
 #include <optional>
 #include <string_view>
 
-#include "evenly/detail/keyed_permutations.hpp"
-#include "evenly/detail/philox.hpp"
-#include "evenly/detail/slices.hpp"
 #include "evenly/detail/tile.hpp"
+#include "evenly/samplers/detail/keyed_permutations.hpp"
+#include "evenly/samplers/detail/philox.hpp"
+#include "evenly/samplers/detail/slices.hpp"
 
 namespace evenly::detail {
 

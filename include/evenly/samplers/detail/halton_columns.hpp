@@ -9,11 +9,11 @@
 #include <string_view>
 #include <vector>
 
+#include "evenly/core/detail/checks.hpp"
 #include "evenly/core/halton_options.hpp"
-#include "evenly/detail/checks.hpp"
-#include "evenly/detail/primes.hpp"
-#include "evenly/detail/radical_inverse.hpp"
 #include "evenly/detail/tile.hpp"
+#include "evenly/samplers/detail/primes.hpp"
+#include "evenly/samplers/detail/radical_inverse.hpp"
 
 namespace evenly::detail {
 

@@ -12,8 +12,8 @@
 #include <string>
 #include <vector>
 
-#include "evenly/detail/checks.hpp"
-#include "evenly/detail/process_group.hpp"
+#include "evenly/core/detail/checks.hpp"
+#include "evenly/estimate/detail/process_group.hpp"
 
 namespace evenly::detail {
 

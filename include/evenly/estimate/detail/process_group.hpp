@@ -9,7 +9,7 @@
 #include <string_view>
 
 #include "evenly/core/progress.hpp"
-#include "evenly/detail/block_queue.hpp"
+#include "evenly/estimate/detail/block_queue.hpp"
 
 namespace evenly::detail {
 
