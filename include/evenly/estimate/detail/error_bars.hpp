@@ -51,7 +51,12 @@ inline estimate guarded(estimate result, const hazards& found, std::uint64_t run
   const auto uncancelled = [spread = result.standard_error * count](double seen) {
     return spread < seen ? std::pow(spread / seen, 2) : 1;
   };
-  const double tail = found.tail_unseen * uncancelled(found.tail_seen),
+  // The fit rests on many runs, so it does not need the large t of few replicates.
+  const double fitted_share =
+      result.degrees_of_freedom < 15
+          ? std::pow(2.13 / student_critical_value(result.degrees_of_freedom, 0.95), 1.5)
+          : 1;
+  const double tail = found.tail_unseen * uncancelled(found.tail_seen) * fitted_share,
                step = (std::max)(found.step, found.outlier * uncancelled(found.outlier));
   // The rule of three: three more runs across a step are two standard errors.
   result.standard_error = std::hypot(std::hypot(result.standard_error, tail / count), 1.5 * (step / count));
