@@ -41,7 +41,7 @@ class bernoulli_stages {
  public:
   static constexpr const char* name = "estimate_system";
 
-  explicit bernoulli_stages(const bernoulli_system& system)
+  EVENLY_LAZY explicit bernoulli_stages(const bernoulli_system& system)
       : chances_(checked_chances(system)), common_(common_chance(system)) {
     nodes_ = count_law::binomial_nodes(chances_.size(), common_,
                                        system.mixing.is_constant() ? mixing_variable() : system.mixing);
@@ -53,8 +53,8 @@ class bernoulli_stages {
   bool first_stage_is_random() const { return is_random_; }
 
   /// Sets the settled components, clears the others and lists them.
-  void first_stage(random_sequence random, bool mirrored, std::vector<std::uint8_t>& state,
-                   std::vector<std::uint32_t>& open) const {
+  EVENLY_LAZY void first_stage(random_sequence random, bool mirrored, std::vector<std::uint8_t>& state,
+                               std::vector<std::uint32_t>& open) const {
     state.assign(components(), 0);
     open.clear();
     for (std::uint32_t i = 0; i < components(); ++i) {
@@ -69,7 +69,7 @@ class bernoulli_stages {
   }
 
   /// How many of the open components work.
-  const count_law& law(std::size_t open) const {
+  EVENLY_LAZY const count_law& law(std::size_t open) const {
     const std::lock_guard lock(mutex_);
     const auto known = laws_.find(open);
     return known != laws_.end()
@@ -78,7 +78,7 @@ class bernoulli_stages {
   }
 
  private:
-  static std::vector<double> checked_chances(const bernoulli_system& system) {
+  EVENLY_LAZY static std::vector<double> checked_chances(const bernoulli_system& system) {
     check_count(name, "the number of probabilities", system.probabilities.size(), 1, max_dimension);
     check_not_negative(name, "reach", system.reach);
     const double greatest = checked_greatest(name, system.mixing);
@@ -95,7 +95,7 @@ class bernoulli_stages {
     return chances;
   }
 
-  double common_chance(const bernoulli_system& system) const {
+  EVENLY_LAZY double common_chance(const bernoulli_system& system) const {
     if (!system.mixing.is_constant()) {
       if (system.common_probability)
         refuse(name, "common_probability needs a constant mixing variable; leave it unset");

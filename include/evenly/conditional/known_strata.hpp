@@ -31,7 +31,7 @@ namespace detail {
 inline constexpr const char* known_strata_name = "estimate_strata";
 
 /// The strata that can happen.
-inline std::vector<std::size_t> possible_strata(const known_strata& system) {
+EVENLY_LAZY std::vector<std::size_t> possible_strata(const known_strata& system) {
   check_count(known_strata_name, "dimension", system.dimension, 0, max_dimension);
   if (system.pilot_runs != 0)
     check_count(known_strata_name, "pilot_runs", system.pilot_runs, 2, UINT32_MAX, ", or 0 for no pilot");
@@ -54,8 +54,8 @@ struct stratum_result {
 };
 
 /// The degrees of freedom are Satterthwaite's (1946).
-inline estimate combine_strata(std::span<const double> probabilities, std::span<const stratum_result> strata,
-                               const effort& spent) {
+EVENLY_LAZY estimate combine_strata(std::span<const double> probabilities,
+                                    std::span<const stratum_result> strata, const effort& spent) {
   // Strata are run in turn, so cancelled work has left some out.
   if (spent.cancelled) return no_estimate(spent);
   estimate result{
@@ -109,14 +109,14 @@ estimate estimate_strata(const known_strata& system, Model&& model, const run_op
       stage.runs = ends.back(), stage.seed = seed;
       const detail::run_outcome added = detail::for_runs(
           name, stage,
-          [&, own = handle,
-           uniforms = std::vector<double>(system.dimension)](detail::run_state& run) mutable {
+          detail::copied_for_each_thread([&, own = handle, uniforms = std::vector<double>(system.dimension)](
+                                             detail::run_state& run) mutable {
             const std::size_t k = possible[detail::stratum_of_row(ends, run.number)];
             for (double& u : uniforms) u = run.random.uniform();
             const std::span<const double> given = uniforms;
             return run.output(own.get()(k, given),
                               [&] { return detail::join("stratum ", k, " and ", given); });
-          },
+          }),
           take);
       outcome.spent = {outcome.spent.evaluations + added.spent.evaluations, added.spent.cancelled};
       outcome.outputs.add(added.outputs);

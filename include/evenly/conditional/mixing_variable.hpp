@@ -4,7 +4,6 @@
 #include <concepts>
 #include <cstddef>
 #include <functional>
-#include <memory>
 #include <string_view>
 #include <utility>
 #include <vector>
@@ -32,7 +31,7 @@ class mixing_variable {
 
  private:
   double constant_ = 1;
-  std::shared_ptr<const marginal> random_;
+  detail::shared<marginal> random_;
 };
 
 namespace detail {
@@ -45,10 +44,10 @@ struct mixing_node {
 /// `in_deviations(value)` gives the count's mean on a scale where its standard deviation is 1.
 class mixing_quadrature {
  public:
-  mixing_quadrature(const mixing_variable& mixing, std::function<double(double)> in_deviations)
+  EVENLY_LAZY mixing_quadrature(const mixing_variable& mixing, std::function<double(double)> in_deviations)
       : mixing_(mixing), in_deviations_(std::move(in_deviations)) {}
 
-  std::vector<mixing_node> nodes() {
+  EVENLY_LAZY std::vector<mixing_node> nodes() {
     if (mixing_.is_constant()) return {{1, mixing_.quantile(0.5)}};
     const std::vector<double> edges = panel_edges(0, 1);
     for (std::size_t i = 1; i < edges.size(); ++i)
@@ -64,7 +63,7 @@ class mixing_quadrature {
 
   /// Halves a panel until the count moves little across it, and the variable has no jump or kink in it. The
   /// rule's error grows as the twelfth power of that movement.
-  void cover(double a, double b, double whole) {
+  EVENLY_LAZY void cover(double a, double b, double whole) {
     const double middle = (a + b) / 2, left = integral_over(a, middle), right = integral_over(middle, b);
     const double movement = position(b) - position(a);
     const bool is_smooth = std::abs(left + right - whole) <= 1e-12 + 1e-13 * std::abs(whole);
@@ -83,7 +82,7 @@ class mixing_quadrature {
 };
 
 /// The greatest value that the quadrature can meet. The least must not be negative.
-inline double checked_greatest(std::string_view function, const mixing_variable& mixing) {
+EVENLY_LAZY double checked_greatest(std::string_view function, const mixing_variable& mixing) {
   const std::vector<double> edges = panel_edges(0, 1);
   const double least = mixing.quantile(edges.front()), most = mixing.quantile(edges.back());
   check_not_negative(function, "mixing", least);

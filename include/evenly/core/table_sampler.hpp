@@ -4,7 +4,6 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <span>
 #include <utility>
 
@@ -37,7 +36,7 @@ class table_sampler {
   static constexpr const char* name = "table_sampler";
 
   spec shape_;
-  std::shared_ptr<const matrix<Real>> table_;
+  detail::shared<matrix<Real>> table_;
 };
 
 }  // namespace evenly

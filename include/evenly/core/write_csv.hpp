@@ -31,7 +31,7 @@ inline constexpr const char* write_csv_name = "write_csv";
 
 /// Quotes as RFC 4180 does. A leading apostrophe stops a spreadsheet from reading a formula, a number or a
 /// date.
-inline std::string csv_text(std::string_view text) {
+EVENLY_LAZY std::string csv_text(std::string_view text) {
   const std::size_t start = text.find_first_not_of(" \t\r\n");
   const bool is_formula =
       start != std::string_view::npos && std::string_view("=+-@").find(text[start]) != std::string_view::npos;
@@ -43,7 +43,7 @@ inline std::string csv_text(std::string_view text) {
   return join("\"", cell, "\"");
 }
 
-inline std::string csv_header(std::vector<std::string> names, std::size_t dimension) {
+EVENLY_LAZY std::string csv_header(std::vector<std::string> names, std::size_t dimension) {
   if (names.empty()) {
     for (std::size_t j = 0; j < dimension; ++j) names.push_back(join("x", j));
   }

@@ -31,13 +31,13 @@ namespace detail {
 
 /// Adds `paths` independent paths to the map, one after another from column `first`. A path that starts at
 /// time 0 does not use the last of its columns.
-inline path_importance add_paths(const char* function, std::span<const double> times,
-                                 path_construction construction, linear_map& map, std::size_t first,
-                                 std::size_t paths) {
+EVENLY_LAZY path_importance add_paths(const char* function, std::span<const double> times,
+                                      path_construction construction, linear_map& map, std::size_t first,
+                                      std::size_t paths) {
   check_times(function, times);
   const std::span<const double> moving = times.subspan(times[0] == 0 ? 1 : 0);
   const bool by_components = construction == path_construction::principal_components && !moving.empty();
-  const Eigen::MatrixXd components = by_components ? path_components(function, moving) : Eigen::MatrixXd();
+  const columns components = by_components ? path_components(function, moving) : columns();
   path_importance importance;
   for (std::size_t start = first; start < first + paths * times.size(); start += times.size()) {
     if (times[0] == 0) map.define(start);

@@ -21,7 +21,7 @@ struct path_bundle {
   std::vector<marginal> inputs = {};
   path_construction construction = path_construction::bridge;
 
-  std::size_t assets() const { return static_cast<std::size_t>(correlation.values().rows()); }
+  std::size_t assets() const { return correlation.values().rows(); }
   /// A row has the further inputs, and then each asset's path in turn.
   std::size_t dimension() const { return inputs.size() + assets() * times.size(); }
 
@@ -38,30 +38,27 @@ namespace detail {
 
 /// The assets' principal components, the largest first. They come from turning Cholesky's factor, which keeps
 /// the correlations exact while a small tilt makes the choice among equal eigenvalues the same everywhere.
-inline Eigen::MatrixXd asset_components(const char* function, const path_bundle& bundle) {
-  const Eigen::MatrixXd lower = correlation_factor(function, bundle.correlation.values(), bundle.assets()),
-                        upper = lower.transpose();
-  Eigen::MatrixXd tilted = upper * lower;
-  for (Eigen::Index j = 0; j < tilted.rows(); ++j)
+EVENLY_LAZY columns asset_components(const char* function, const path_bundle& bundle) {
+  const columns lower = correlation_factor(function, bundle.correlation.values(), bundle.assets());
+  columns tilted = inner_products(lower);
+  for (std::size_t j = 0; j < tilted.rows(); ++j)
     tilted(j, j) -= 1e-4 * static_cast<double>(j) / static_cast<double>(tilted.rows());
-  const Eigen::MatrixXd turn = eigen_parts(function, tilted).eigenvectors().rowwise().reverse();
-  Eigen::MatrixXd components = lower * turn;
-  fix_signs(components);
-  return components;
+  return with_fixed_signs(product(lower, eigen_parts_of(function, std::move(tilted)).vectors));
 }
 
 /// Gives each pair of a direction in time and a direction among the assets a column, by the variance that it
 /// carries, and mixes those into the normals that each asset's path takes.
-inline linear_map asset_map(const char* function, const path_bundle& bundle, const path_importance& in_time) {
-  const Eigen::MatrixXd components = asset_components(function, bundle);
+EVENLY_LAZY linear_map asset_map(const char* function, const path_bundle& bundle,
+                                 const path_importance& in_time) {
+  const columns components = asset_components(function, bundle);
   const std::size_t assets = bundle.assets(), first = bundle.inputs.size();
-  const auto index = [](std::size_t i) { return static_cast<Eigen::Index>(i); };
   std::vector<std::pair<float, std::size_t>> order;
   for (std::size_t k = 0; k < in_time.size() * assets; ++k) {
     // In float, so that rounding on another machine breaks no tie.
-    const double share =
-        in_time[0] > 0 ? in_time[k / assets] / in_time[0] * components.col(index(k % assets)).squaredNorm()
-                       : 0;
+    const double share = in_time[0] > 0
+                             ? in_time[k / assets] / in_time[0] *
+                                   dot(components.col(k % assets), components.col(k % assets), assets)
+                             : 0;
     order.emplace_back(-static_cast<float>(share), k);
   }
   if (bundle.construction != path_construction::steps && assets > 1) std::sort(order.begin(), order.end());
@@ -72,14 +69,13 @@ inline linear_map asset_map(const char* function, const path_bundle& bundle, con
   for (std::size_t asset = 0; asset < assets; ++asset) {
     for (std::size_t t = 0; t < in_time.size(); ++t) {
       map.define(first + asset * in_time.size() + t);
-      for (std::size_t a = 0; a < assets; ++a)
-        map.add_input(column[t * assets + a], components(index(asset), index(a)));
+      for (std::size_t a = 0; a < assets; ++a) map.add_input(column[t * assets + a], components(asset, a));
     }
   }
   return map;
 }
 
-inline row_mixer bundle_mixer(const char* function, const path_bundle& bundle, std::size_t dimension) {
+EVENLY_LAZY row_mixer bundle_mixer(const char* function, const path_bundle& bundle, std::size_t dimension) {
   if (dimension != bundle.dimension() || bundle.times.empty() || bundle.assets() == 0) {
     refuse(function, bundle.inputs.size(), " inputs and ", bundle.assets(), " assets at ",
            bundle.times.size(), " times for a design of dimension ", dimension,

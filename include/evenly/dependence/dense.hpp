@@ -27,6 +27,7 @@
 #include "evenly/detail/push_warnings.hpp"
 
 #include "evenly/core/detail/dependence_hints.hpp"
+#include "evenly/dependence/detail/columns.hpp"
 #include "evenly/detail/error.hpp"
 
 namespace evenly {
@@ -43,29 +44,35 @@ class dense_matrix {
   template <std::same_as<std::vector<double>> Row>
   dense_matrix(const std::vector<Row>& rows) : values_(from_rows(rows)) {}  // NOLINT(*-explicit-*)
 
-  const Eigen::MatrixXd& values() const { return values_; }
+  const detail::columns& values() const { return values_; }
 
  private:
-  static Eigen::MatrixXd converted(Eigen::MatrixXd matrix) { return matrix; }
-
-  template <class Rows>
-  static Eigen::MatrixXd from_rows(const Rows& rows) {
-    const std::size_t cols = rows.size() == 0 ? 0 : rows.begin()->size();
-    Eigen::MatrixXd matrix(static_cast<Eigen::Index>(rows.size()), static_cast<Eigen::Index>(cols));
-    Eigen::Index i = 0;
-    for (const auto& row : rows) {
-      if (row.size() != cols) {
-        detail::refuse("dense_matrix", "row ", i, " has ", row.size(), " values but the first has ", cols,
-                       "; write out every row in full");
-      }
-      Eigen::Index j = 0;
-      for (const double value : row) matrix(i, j++) = value;
-      ++i;
+  EVENLY_LAZY static detail::columns converted(const Eigen::MatrixXd& matrix) {
+    detail::columns values(static_cast<std::size_t>(matrix.rows()), static_cast<std::size_t>(matrix.cols()));
+    for (std::size_t j = 0; j < values.cols(); ++j) {
+      for (std::size_t i = 0; i < values.rows(); ++i)
+        values(i, j) = matrix.coeff(static_cast<Eigen::Index>(i), static_cast<Eigen::Index>(j));
     }
-    return matrix;
+    return values;
   }
 
-  Eigen::MatrixXd values_;
+  template <class Rows>
+  static detail::columns from_rows(const Rows& rows) {
+    detail::columns values(rows.size(), rows.size() == 0 ? 0 : rows.begin()->size());
+    std::size_t i = 0;
+    for (const auto& row : rows) {
+      if (row.size() != values.cols()) {
+        detail::refuse("dense_matrix", "row ", i, " has ", row.size(), " values but the first has ",
+                       values.cols(), "; write out every row in full");
+      }
+      std::size_t j = 0;
+      for (const double value : row) values(i, j++) = value;
+      ++i;
+    }
+    return values;
+  }
+
+  detail::columns values_;
 };
 
 /// Any Eigen vector, a `std::vector`, or a list of numbers: `{2, 1}`.
@@ -80,7 +87,7 @@ class dense_vector {
   const std::vector<double>& values() const { return values_; }
 
  private:
-  static std::vector<double> listed(const Eigen::VectorXd& vector) {
+  EVENLY_LAZY static std::vector<double> listed(const Eigen::VectorXd& vector) {
     return {vector.data(), vector.data() + vector.size()};
   }
 

@@ -14,18 +14,18 @@ namespace evenly {
 namespace detail {
 
 /// x -> offset + factor x. An empty offset is 0.
-inline linear_map product_map(const Eigen::MatrixXd& factor, std::span<const double> offset = {}) {
-  linear_map map(static_cast<std::size_t>(factor.rows()));
-  for (Eigen::Index i = 0; i < factor.rows(); ++i) {
-    map.define(static_cast<std::size_t>(i), offset.empty() ? 0 : offset[static_cast<std::size_t>(i)]);
-    for (Eigen::Index j = 0; j < factor.cols(); ++j) map.add_input(static_cast<std::size_t>(j), factor(i, j));
+EVENLY_LAZY linear_map product_map(const columns& factor, std::span<const double> offset = {}) {
+  linear_map map(factor.rows());
+  for (std::size_t i = 0; i < factor.rows(); ++i) {
+    map.define(i, offset.empty() ? 0 : offset[i]);
+    for (std::size_t j = 0; j < factor.cols(); ++j) map.add_input(j, factor(i, j));
   }
   return map;
 }
 
-inline linear_map normal_map(const char* function, std::span<const double> mean,
-                             const Eigen::MatrixXd& covariance, std::size_t dimension) {
-  const Eigen::MatrixXd factor = covariance_factor(function, covariance, dimension);
+EVENLY_LAZY linear_map normal_map(const char* function, std::span<const double> mean,
+                                  const columns& covariance, std::size_t dimension) {
+  const columns factor = covariance_factor(function, covariance, dimension);
   if (mean.size() != dimension || !all_magnitudes_within(mean, DBL_MAX))
     refuse(function, "the mean is ", mean, "; give ", dimension, " finite numbers");
   return product_map(factor, mean);

@@ -5,7 +5,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
-#include <memory>
 #include <span>
 #include <stdexcept>
 #include <utility>
@@ -72,16 +71,16 @@ class joint_sampler {
   }
 
  private:
-  joint_sampler(marginal_sampler<S> independent, std::shared_ptr<const detail::row_mixer> mixer)
+  joint_sampler(marginal_sampler<S> independent, detail::shared<detail::row_mixer> mixer)
       : independent_(std::move(independent)), mixer_(std::move(mixer)) {}
 
   marginal_sampler<S> independent_;
-  std::shared_ptr<const detail::row_mixer> mixer_;
+  detail::shared<detail::row_mixer> mixer_;
 };
 
 namespace detail {
 
-inline marginal standard_normal() {
+EVENLY_LAZY marginal standard_normal() {
   return {erase_kernel([](std::span<double> values) { normal_quantiles(values, 0, 1); }), 0.0};
 }
 

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <span>
 #include <stdexcept>
 #include <utility>
@@ -15,9 +14,31 @@
 #include "evenly/core/concepts.hpp"
 #include "evenly/core/draw.hpp"
 #include "evenly/core/table_sampler.hpp"
+#include "evenly/dependence/correlation.hpp"
 #include "evenly/dependence/detail/tied_pairing.hpp"
 
 namespace evenly {
+namespace detail {
+
+/// Puts each column in its new order, and returns the largest miss.
+EVENLY_LAZY double reorder(columns& values, const rank_target& target, bool is_unit_cube,
+                           std::uint64_t replicate) {
+  if (!std::isfinite(largest_size(values.values())))
+    refuse<std::domain_error>(target.function, "the design holds NaN or infinity; make it finite");
+  columns sorted = values;
+  for (std::size_t j = 0; j < sorted.cols(); ++j) std::sort(sorted.col(j), sorted.col(j) + sorted.rows());
+  const auto arrange = [&](const auto& pairing) {
+    for (std::size_t j = 0; j < sorted.cols(); ++j) {
+      for (std::size_t i = 0; i < sorted.rows(); ++i) values(i, j) = sorted(pairing.rank(i, j), j);
+    }
+    return pairing.largest_error();
+  };
+  if (!tied_pairing::has_ties(sorted, is_unit_cube)) return arrange(rank_pairing(values, target));
+  if (replicate == 0) tied_pairing::check_reach(sorted, target);
+  return arrange(tied_pairing(values, sorted, target, replicate));
+}
+
+}  // namespace detail
 
 /// A design with the values of each column put in a new order. `with_rank_correlation` and `decorrelated`
 /// make it. A weighted design is not accepted, since a weight belongs to a whole row.
@@ -28,7 +49,7 @@ requires(!weighted_sampler<S>) class reordered_sampler {
   static constexpr bool is_unit_cube = unit_cube_sampler<S>, has_dependent_columns = true;
 
   /// Only replicate 0 refuses a target that is out of reach, so that no estimate ends half way.
-  reordered_sampler(S source, std::shared_ptr<const detail::rank_target> target, std::uint64_t replicate = 0)
+  reordered_sampler(S source, detail::shared<detail::rank_target> target, std::uint64_t replicate = 0)
       : source_(std::move(source)), target_(std::move(target)), table_(reordered(draw(source_), replicate)) {}
 
   std::uint64_t size() const { return table_.size(); }
@@ -47,33 +68,21 @@ requires(!weighted_sampler<S>) class reordered_sampler {
 
  private:
   matrix<value_type> reordered(matrix<value_type> table, std::uint64_t replicate) {
-    const auto rows = static_cast<Eigen::Index>(table.rows()), cols = static_cast<Eigen::Index>(table.cols());
-    using row_major = Eigen::Matrix<value_type, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
-    detail::column_major columns =
-        Eigen::Map<const row_major>(table.data(), rows, cols).template cast<double>();
-    if (!columns.allFinite())
-      detail::refuse<std::domain_error>(target_->function,
-                                        "the design holds NaN or infinity; make it finite");
-    detail::column_major sorted = columns;
-    for (Eigen::Index j = 0; j < cols; ++j) std::sort(sorted.col(j).data(), sorted.col(j).data() + rows);
-    const auto arrange = [&](const auto& pairing) {
-      for (std::size_t j = 0; j < table.cols(); ++j) {
-        for (std::size_t i = 0; i < table.rows(); ++i)
-          table(i, j) = static_cast<value_type>(sorted.data()[j * table.rows() + pairing.rank(i, j)]);
+    detail::columns values(table.rows(), table.cols());
+    const auto each_cell = [&](const auto& move) {
+      for (std::size_t i = 0; i < values.rows(); ++i) {
+        for (std::size_t j = 0; j < values.cols(); ++j)
+          move(table.data()[i * values.cols() + j], values(i, j));
       }
-      error_ = pairing.largest_error();
     };
-    if (!detail::tied_pairing::has_ties(sorted, is_unit_cube)) {
-      arrange(detail::rank_pairing(columns, *target_));
-    } else {
-      if (replicate == 0) detail::tied_pairing::check_reach(sorted, *target_);
-      arrange(detail::tied_pairing(columns, sorted, *target_, replicate));
-    }
+    each_cell([](value_type stored, double& copy) { copy = static_cast<double>(stored); });
+    error_ = detail::reorder(values, *target_, is_unit_cube, replicate);
+    each_cell([](value_type& stored, double copy) { stored = static_cast<value_type>(copy); });
     return table;
   }
 
   S source_;
-  std::shared_ptr<const detail::rank_target> target_;
+  detail::shared<detail::rank_target> target_;
   double error_ = 0;
   table_sampler<value_type> table_;
 };
@@ -99,7 +108,7 @@ requires(!weighted_sampler<S>) reordered_sampler<S> with_rank_correlation(S sour
                                                                           const dense_matrix& target) {
   static constexpr const char* name = "with_rank_correlation";
   const std::size_t dimension = detail::check_reordering(name, source);
-  return {std::move(source), std::make_shared<const detail::rank_target>(name, target.values(), dimension)};
+  return {std::move(source), detail::shared<detail::rank_target>::make(name, target.values(), dimension)};
 }
 
 /// Removes the chance correlations between columns. Estimates then have a small bias that no error bar shows.
@@ -107,9 +116,8 @@ template <sampler S>
 requires(!weighted_sampler<S>) reordered_sampler<S> decorrelated(S source) {
   static constexpr const char* name = "decorrelated";
   const std::size_t dimension = detail::check_reordering(name, source);
-  const auto size = static_cast<Eigen::Index>(dimension);
-  return {std::move(source), std::make_shared<const detail::rank_target>(
-                                 name, Eigen::MatrixXd::Identity(size, size), dimension)};
+  return {std::move(source),
+          detail::shared<detail::rank_target>::make(name, detail::columns::identity(dimension), dimension)};
 }
 
 }  // namespace evenly

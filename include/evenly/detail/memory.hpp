@@ -15,6 +15,7 @@
 #include <unistd.h>
 #endif
 
+#include "evenly/detail/compile/shared.hpp"
 #include "evenly/detail/error.hpp"
 
 namespace evenly::detail {
@@ -73,8 +74,9 @@ inline void ask_for_large_pages([[maybe_unused]] void* start, [[maybe_unused]] s
 
 /// A system that overcommits grants a hopeless request and kills the process later, so sizes are checked
 /// first.
-inline void check_table(std::string_view function, std::uint64_t rows, std::uint64_t columns,
-                        std::size_t bytes, std::string_view way_out = "use fewer points") {
+EVENLY_OUT_OF_LINE inline void check_table(std::string_view function, std::uint64_t rows,
+                                           std::uint64_t columns, std::size_t bytes,
+                                           std::string_view way_out = "use fewer points") {
   const std::uint64_t room = std::min<std::uint64_t>(machine_memory_bytes(), PTRDIFF_MAX) / bytes;
   if (columns != 0 && rows > room / columns) refuse_table(function, rows, columns, bytes, way_out);
 }
@@ -96,11 +98,6 @@ buffer<T> allocate_table(std::string_view function, std::uint64_t rows, std::uin
   } catch (const std::bad_alloc&) {
     refuse_table(function, rows, columns, sizeof(T), way_out);
   }
-}
-
-template <class T>
-std::shared_ptr<const T> share(T value) {
-  return std::make_shared<const T>(std::move(value));
 }
 
 }  // namespace evenly::detail

@@ -8,6 +8,7 @@
 #include <ostream>
 #include <sstream>
 #include <stdexcept>
+#include <string>
 #include <tuple>
 #include <utility>
 
@@ -103,9 +104,9 @@ inline std::ostream& operator<<(std::ostream& out, const confidence_interval& in
   return out << '[' << interval.lower << ", " << interval.upper << ']';
 }
 
-/// Prints "17.6296 +/- 0.0012 (95% confidence, 4096 evaluations)", with as many digits as the error bar
-/// supports. An interval that is not the same on both sides follows, and then any doubt.
-inline std::ostream& operator<<(std::ostream& out, const estimate& result) {
+namespace detail {
+
+EVENLY_LAZY std::string estimate_text(const std::ostream& out, const estimate& result) {
   std::ostringstream text;
   text.imbue(out.getloc());
   text.precision(out.precision());
@@ -131,7 +132,15 @@ inline std::ostream& operator<<(std::ostream& out, const estimate& result) {
        << (result.evaluations == 1 ? " evaluation" : " evaluations")
        << (result.cancelled ? ", cancelled)" : ")");
   if (result.in_doubt()) text << ", in doubt: " << result.doubt;
-  return out << text.str();
+  return text.str();
+}
+
+}  // namespace detail
+
+/// Prints "17.6296 +/- 0.0012 (95% confidence, 4096 evaluations)", with as many digits as the error bar
+/// supports. An interval that is not the same on both sides follows, and then any doubt.
+inline std::ostream& operator<<(std::ostream& out, const estimate& result) {
+  return out << detail::estimate_text(out, result);
 }
 
 }  // namespace evenly

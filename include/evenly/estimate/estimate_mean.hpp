@@ -11,6 +11,30 @@
 #include "evenly/estimate/detail/output_profiler.hpp"
 
 namespace evenly {
+namespace detail {
+
+EVENLY_LAZY std::vector<estimate> means_of(const model_run& run, const estimate_options& options) {
+  output_count outputs;
+  std::vector<running_moments> means;
+  run_watch watch = watch_of(run.traits);
+  const auto take = [&](std::uint64_t /*replicate*/, std::size_t k, double sum) {
+    if (means.empty()) means = std::vector<running_moments>(outputs.get());
+    means[k].add(sum / static_cast<double>(run.range.rows));
+  };
+  const std::uint64_t runs =
+      for_sums(run, options, run.range.replicates > 1 ? &watch : nullptr, outputs, take);
+  output_profiler profiler(watch, run.traits.is_event);
+  std::vector<estimate> results(outputs.get());
+  for (std::size_t k = 0; k < results.size(); ++k) {
+    results[k] =
+        profiler.guarded_mean(from_replicates(run.function, means.empty() ? running_moments() : means[k],
+                                              {runs, runs < run.range.size()}),
+                              k);
+  }
+  return results;
+}
+
+}  // namespace detail
 
 /// The mean of a model over a design, with an error bar from independent replicates of the design: an
 /// `estimate`, or a vector of them for a model with several outputs.
@@ -19,23 +43,8 @@ auto estimate_mean(const S& design, Model&& model, const estimate_options& optio
   static constexpr std::string_view name = "estimate_mean";
   return detail::together(options.cluster, name, [&] {
     const detail::work_range range = detail::whole_range(name, design, options.replicates);
-    detail::output_count outputs;
-    std::vector<detail::running_moments> means;
-    detail::run_watch watch = detail::watch_of(design);
-    const std::uint64_t runs =
-        detail::for_sums(name, design, detail::row_handle<Model, S>(model, options.threads), range, options,
-                         range.replicates > 1 ? &watch : nullptr, outputs,
-                         [&](std::uint64_t /*replicate*/, std::size_t k, double sum) {
-                           means.resize(outputs.get());
-                           means[k].add(sum / static_cast<double>(range.rows));
-                         });
-    means.resize(outputs.get());
-    detail::output_profiler profiler(watch, detail::event_model_of<Model, S>);
-    std::vector<estimate> results(means.size());
-    for (std::size_t k = 0; k < means.size(); ++k)
-      results[k] =
-          profiler.guarded_mean(detail::from_replicates(name, means[k], {runs, runs < range.size()}), k);
-    return detail::one_for_each_output<Model, S>(std::move(results));
+    return detail::one_for_each_output<Model, S>(
+        detail::means_of(detail::run_of<Model>(name, design, model, range, options.threads), options));
   });
 }
 

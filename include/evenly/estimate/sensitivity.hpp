@@ -99,6 +99,33 @@ inline std::ostream& operator<<(std::ostream& out, const sensitivity& shares) {
   return out;
 }
 
+namespace detail {
+
+EVENLY_LAZY std::vector<sensitivity> indices_of(const model_run& run, const estimate_options& options,
+                                                bool has_several_outputs) {
+  const std::size_t inputs = run.traits.dimension;
+  std::vector<sensitivity_sums> sums;
+  const auto take = [&](std::uint64_t replicate, std::uint64_t row, std::span<const double> outputs,
+                        double /*weight*/) {
+    for (std::size_t k = 0; k < outputs.size(); ++k) {
+      if (k == sums.size()) sums.emplace_back(inputs, outputs[k], run.range.rows / (inputs + 2));
+      sums[k].add(replicate, row, outputs[k]);
+    }
+  };
+  const std::uint64_t runs = for_outputs(run, options, nullptr, take);
+  if (!has_several_outputs && runs == run.range.size() && !sums[0].has_varied()) {
+    refuse<std::domain_error>(run.function, "the output is ", sums[0].first_output(),
+                              " in every run, so it has no variance to share out; use more points");
+  }
+  std::vector<sensitivity> results(sums.size());
+  for (std::size_t k = 0; k < sums.size(); ++k)
+    sums[k].add_indices(run.function, {runs, runs < run.range.size()}, results[k].first_order,
+                        results[k].total);
+  return results;
+}
+
+}  // namespace detail
+
 /// Sobol' indices with error bars: a `sensitivity`, or a vector of them for a model with several outputs.
 /// If one of those never varies, its indices are NaN and in doubt.
 template <unit_cube_sampler S, model_of<sensitivity_design<S>> Model>
@@ -107,26 +134,9 @@ auto estimate_sensitivity(const sensitivity_design<S>& design, Model&& model,
   static constexpr std::string_view name = "estimate_sensitivity";
   return detail::together(options.cluster, name, [&] {
     const detail::work_range range = detail::whole_range(name, design, options.replicates);
-    const std::size_t roles = design.dimension() + 2;
-    std::vector<detail::sensitivity_sums> sums;
-    const auto take = [&](std::uint64_t replicate, std::uint64_t row, std::span<const double> outputs,
-                          double /*weight*/) {
-      for (std::size_t k = 0; k < outputs.size(); ++k) {
-        if (k == sums.size()) sums.emplace_back(design.dimension(), outputs[k], range.rows / roles);
-        sums[k].add(replicate, row, outputs[k]);
-      }
-    };
-    const detail::row_handle<Model, sensitivity_design<S>> handle(model, options.threads);
-    const std::uint64_t runs = detail::for_outputs(name, design, handle, range, options, nullptr, take);
-    if (!detail::has_several_outputs<Model, sensitivity_design<S>> && runs == range.size() &&
-        !sums[0].has_varied()) {
-      detail::refuse<std::domain_error>(name, "the output is ", sums[0].first_output(),
-                                        " in every run, so it has no variance to share out; use more points");
-    }
-    std::vector<sensitivity> results(sums.size());
-    for (std::size_t k = 0; k < sums.size(); ++k)
-      sums[k].add_indices(name, {runs, runs < range.size()}, results[k].first_order, results[k].total);
-    return detail::one_for_each_output<Model, sensitivity_design<S>>(std::move(results));
+    return detail::one_for_each_output<Model, sensitivity_design<S>>(
+        detail::indices_of(detail::run_of<Model>(name, design, model, range, options.threads), options,
+                           detail::has_several_outputs<Model, sensitivity_design<S>>));
   });
 }
 

@@ -17,17 +17,16 @@ namespace detail {
 
 /// Adds the range's runs to `kept[output][replicate]`, and returns how many there were. A replicate that is
 /// cancelled half way is put back as it was.
-template <sampler S, handle_for<S> Handle>
-std::uint64_t keep_outputs(std::string_view function, const S& design, const Handle& model,
-                           const work_range& range, const estimate_options& options, run_watch& watch,
-                           std::vector<std::vector<replicate_outputs>>& kept) {
+EVENLY_LAZY std::uint64_t keep_outputs(const model_run& run, const estimate_options& options,
+                                       run_watch& watch, std::vector<std::vector<replicate_outputs>>& kept) {
+  const work_range& range = run.range;
   const std::uint64_t end = range.first_row + range.rows;
   const std::uint64_t runs = for_outputs(
-      function, design, model, range, options, &watch,
+      run, options, &watch,
       [&](std::uint64_t replicate, std::uint64_t row, std::span<const double> outputs, double weight) {
         if (replicate == range.first_replicate && row == range.first_row) {
-          check_table(function, (range.first_replicate + range.replicates) * end, outputs.size(),
-                      weighted_sampler<S> ? 32 : 24,
+          check_table(run.function, (range.first_replicate + range.replicates) * end, outputs.size(),
+                      run.traits.is_weighted ? 32 : 24,
                       "use fewer runs, or estimate_mean, which stores nothing");
           kept.resize(outputs.size());
         }
@@ -36,7 +35,7 @@ std::uint64_t keep_outputs(std::string_view function, const S& design, const Han
             kept[k].emplace_back().values.reserve(static_cast<std::size_t>(end));
           replicate_outputs& own = kept[k][static_cast<std::size_t>(replicate)];
           own.values.push_back(outputs[k]);
-          if constexpr (weighted_sampler<S>) own.weights.push_back(weight);
+          if (run.traits.is_weighted) own.weights.push_back(weight);
         }
       });
   if (runs % range.rows == 0) return runs;
@@ -49,6 +48,18 @@ std::uint64_t keep_outputs(std::string_view function, const S& design, const Han
   return runs;
 }
 
+EVENLY_LAZY std::vector<summary> summaries_of(const model_run& run, const estimate_options& options) {
+  std::vector<std::vector<replicate_outputs>> kept;
+  run_watch watch = watch_of(run.traits);
+  const std::uint64_t runs = keep_outputs(run, options, watch, kept);
+  output_profiler profiler(watch, run.traits.is_event);
+  std::vector<summary> results;
+  results.reserve(kept.size());
+  for (std::size_t k = 0; k < kept.size(); ++k)
+    results.emplace_back(std::move(kept[k]), effort{runs, runs < run.range.size()}, profiler, k);
+  return results;
+}
+
 }  // namespace detail
 
 /// Runs the model once and keeps its outputs: a `summary`, or a vector of them for a model with several
@@ -59,16 +70,8 @@ auto summarize(const S& design, Model&& model, const estimate_options& options =
   return detail::together(options.cluster, name, [&] {
     const detail::work_range range = detail::whole_range(name, design, options.replicates);
     detail::check_table(name, range.size(), 1, 24, "use fewer runs, or estimate_mean, which stores nothing");
-    std::vector<std::vector<detail::replicate_outputs>> kept;
-    detail::run_watch watch = detail::watch_of(design);
-    const std::uint64_t runs = detail::keep_outputs(
-        name, design, detail::row_handle<Model, S>(model, options.threads), range, options, watch, kept);
-    detail::output_profiler profiler(watch, detail::event_model_of<Model, S>);
-    std::vector<summary> results;
-    results.reserve(kept.size());
-    for (std::size_t k = 0; k < kept.size(); ++k)
-      results.emplace_back(std::move(kept[k]), detail::effort{runs, runs < range.size()}, profiler, k);
-    return detail::one_for_each_output<Model, S>(std::move(results));
+    return detail::one_for_each_output<Model, S>(
+        detail::summaries_of(detail::run_of<Model>(name, design, model, range, options.threads), options));
   });
 }
 

@@ -24,8 +24,8 @@ namespace evenly {
 /// error bar. Copies share the outputs.
 class summary {
  public:
-  summary(std::vector<detail::replicate_outputs> replicates, detail::effort spent,
-          detail::output_profiler& profiler, std::size_t output)
+  EVENLY_LAZY summary(std::vector<detail::replicate_outputs> replicates, detail::effort spent,
+                      detail::output_profiler& profiler, std::size_t output)
       : data_(std::make_shared<data>(std::move(replicates))), spent_(spent) {
     const estimate plain = average([](double y) { return y; });
     data_->profile = profiler.profile(plain, output);
@@ -65,45 +65,7 @@ class summary {
 
   /// The least output with a share p of the weight at or below it. The error bar is that of this share,
   /// carried through the quantile function (Woodruff 1952). It is open on a side that the runs do not reach.
-  estimate quantile(double p) const {
-    detail::check_open_probability(name, "p", p);
-    if (replicates().empty()) return detail::no_estimate(spent_);
-    const detail::pooled_outputs& pooled = data_->pooled;
-    const double q = pooled.quantile(p);
-    estimate result = ratio([=](double y) { return y <= q ? 1.0 : 0.0; });
-    result.value = q;
-    if (!result.has_error_bar()) return result;
-    if (data_->profile.is_constant()) result.doubt = doubt::no_variation;
-    const double t = detail::student_critical_value(result.degrees_of_freedom, 0.95),
-                 one_run = pooled.share_near(p), share_error = (std::max)(result.standard_error, one_run),
-                 tail = (std::min)(p, 1 - p);
-    const auto slope = [&](double reach) {
-      return (pooled.quantile(p + reach) - pooled.quantile(p - reach)) / (2 * reach);
-    };
-    // The interval may span only a few runs, whose spacing is noisy, so a wider window sets a floor. Its
-    // width shrinks at Hall and Sheather's (1988) rate.
-    const double wide = tail * (std::min)(0.5, 1.5 / std::cbrt(tail / one_run));
-    result.standard_error = result.replicate_error =
-        t * share_error < tail ? share_error * (std::max)(slope(t * share_error), slope(wide)) : HUGE_VAL;
-
-    // Each side's own reach. With ties, the share below q is not the share at or below it, and either is a
-    // step.
-    const double down = t * std::hypot(ratio([=](double y) { return y < q ? 1.0 : 0.0; }).standard_error,
-                                       1.5 * one_run),
-                 up = t * std::hypot(share_error, 1.5 * one_run);
-    // Rounding must not leave out the count at the interval's very end.
-    const auto error_to = [&](double share) {
-      return std::abs(pooled.quantile(share) - q) / t * (1 + 1e-14);
-    };
-    if (std::isinf(result.standard_error)) {
-      result.limits.for_value = q;
-      if (p > 0.5 && down < p) result.limits.error_below = error_to(p - down);
-      if (p < 0.5 && up < 1 - p) result.limits.error_above = error_to(p + up);
-    } else if (pooled.is_lumpy(p - down, p + up)) {
-      result.standard_error = (std::max)({result.standard_error, error_to(p - down), error_to(p + up)});
-    }
-    return result;
-  }
+  estimate quantile(double p) const { return quantile_of(p); }
 
   /// The mean of the highest share 1 - p of outputs, also known as expected shortfall or CVaR.
   estimate tail_mean(double p) const { return mean_beyond(quantile(p), 1, 1 - p); }
@@ -147,9 +109,49 @@ class summary {
     return detail::jackknife(name, terms, spent_, [](const auto& t) { return t[0] / t[1]; });
   }
 
+  EVENLY_LAZY estimate quantile_of(double p) const {
+    detail::check_open_probability(name, "p", p);
+    if (replicates().empty()) return detail::no_estimate(spent_);
+    const detail::pooled_outputs& pooled = data_->pooled;
+    const double q = pooled.quantile(p);
+    estimate result = ratio([=](double y) { return y <= q ? 1.0 : 0.0; });
+    result.value = q;
+    if (!result.has_error_bar()) return result;
+    if (data_->profile.is_constant()) result.doubt = doubt::no_variation;
+    const double t = detail::student_critical_value(result.degrees_of_freedom, 0.95),
+                 one_run = pooled.share_near(p), share_error = (std::max)(result.standard_error, one_run),
+                 tail = (std::min)(p, 1 - p);
+    const auto slope = [&](double reach) {
+      return (pooled.quantile(p + reach) - pooled.quantile(p - reach)) / (2 * reach);
+    };
+    // The interval may span only a few runs, whose spacing is noisy, so a wider window sets a floor. Its
+    // width shrinks at Hall and Sheather's (1988) rate.
+    const double wide = tail * (std::min)(0.5, 1.5 / std::cbrt(tail / one_run));
+    result.standard_error = result.replicate_error =
+        t * share_error < tail ? share_error * (std::max)(slope(t * share_error), slope(wide)) : HUGE_VAL;
+
+    // Each side's own reach. With ties, the share below q is not the share at or below it, and either is a
+    // step.
+    const double down = t * std::hypot(ratio([=](double y) { return y < q ? 1.0 : 0.0; }).standard_error,
+                                       1.5 * one_run),
+                 up = t * std::hypot(share_error, 1.5 * one_run);
+    // Rounding must not leave out the count at the interval's very end.
+    const auto error_to = [&](double share) {
+      return std::abs(pooled.quantile(share) - q) / t * (1 + 1e-14);
+    };
+    if (std::isinf(result.standard_error)) {
+      result.limits.for_value = q;
+      if (p > 0.5 && down < p) result.limits.error_below = error_to(p - down);
+      if (p < 0.5 && up < 1 - p) result.limits.error_above = error_to(p + up);
+    } else if (pooled.is_lumpy(p - down, p + up)) {
+      result.standard_error = (std::max)({result.standard_error, error_to(p - down), error_to(p + up)});
+    }
+    return result;
+  }
+
   /// For a statistic whose influence grows as a power of the distance from `centre`. A run of weight w then
   /// counts like one of weight 1 that is further out by that root of w.
-  estimate guarded(const estimate& plain, double centre, const detail::influence& effect) const {
+  EVENLY_LAZY estimate guarded(const estimate& plain, double centre, const detail::influence& effect) const {
     if (!plain.has_error_bar()) return plain;
     detail::output_profile profile = data_->profile;
     if (!profile.terms.empty()) {
@@ -162,8 +164,8 @@ class summary {
 
   /// Powers are taken of outputs less the first, in units of their range, so no offset or scale costs
   /// accuracy. `influence` takes an output in standard deviations from the mean.
-  estimate from_moments(int power, double (*statistic)(const moments&),
-                        double (*influence)(const moments&, double)) const {
+  EVENLY_LAZY estimate from_moments(int power, double (*statistic)(const moments&),
+                                    double (*influence)(const moments&, double)) const {
     if (replicates().empty()) return detail::no_estimate(spent_);
     const double first = replicates()[0].values[0],
                  centre = first + ratio([=](double y) { return y - first; }).value;
@@ -198,7 +200,7 @@ class summary {
   }
 
   /// To first order, error in the quantile does not move this (Rockafellar and Uryasev 2000).
-  estimate mean_beyond(const estimate& edge, double sign, double share) const {
+  EVENLY_LAZY estimate mean_beyond(const estimate& edge, double sign, double share) const {
     const auto excess = [&](double y) { return sign * (std::max)(sign * (y - edge.value), 0.0) / share; };
     estimate result = guarded(ratio(excess), edge.value, {excess});
     result.value += edge.value;

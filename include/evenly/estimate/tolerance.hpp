@@ -7,7 +7,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
-#include <memory>
 #include <optional>
 #include <ostream>
 #include <stdexcept>
@@ -63,10 +62,6 @@ inline void check_tolerance(std::string_view function, const tolerance& goal, co
               ", or start with fewer points or replicates");
 }
 
-inline std::array<double, 4> settings_of(const tolerance& goal) {
-  return {goal.absolute, goal.relative, goal.level, static_cast<double>(goal.max_evaluations)};
-}
-
 /// How often the runs are doubled for no other reason than doubt.
 inline constexpr int most_doublings_in_doubt = 4;
 
@@ -87,29 +82,25 @@ inline double shortfall(const estimate& now, const tolerance& goal) {
   return half == 0 ? 0 : half / allowed;
 }
 
-/// The design at twice its size, if it has one.
-template <sampler S>
-std::unique_ptr<const S> doubled(const S& design) {
-  if constexpr (extensible_sampler<S>) {
-    try {
-      return std::make_unique<const S>(design.resized(2 * static_cast<std::uint64_t>(design.size())));
-    } catch (const std::logic_error&) {
-      // Past its limits, more replicates do instead.
-    }
-  }
-  return nullptr;
-}
+/// A model on a design that may grow, with both types hidden.
+struct growing_run {
+  std::string_view function;
+  work_range start;
+  run_traits traits;
+  /// Passes a run of the present design over the range to the second argument.
+  function_ref<std::uint64_t(const work_range&, function_ref<std::uint64_t(const model_run&)>)> with_run;
+  /// Doubles the design, if it can.
+  function_ref<bool()> grow;
+};
 
-/// Calls `run(design, range, options)`, which returns its count of runs, on new rows or replicates until
+/// Calls `run(model_run, options)`, which returns its count of runs, on new rows or replicates until
 /// `judge(effort)` meets the goal. Returns the last estimate that it judged.
-template <sampler S, std::invocable<const S&, const work_range&, const estimate_options&> Run,
-          std::invocable<const effort&> Judge>
-tolerance_result<estimate> run_to_tolerance(std::string_view function, const S& start, const tolerance& goal,
-                                            const estimate_options& options, const Run& run,
-                                            const Judge& judge) {
-  work_range range = whole_range(function, start, options.replicates);
-  check_tolerance(function, goal, range);
-  auto design = std::make_unique<const S>(start);
+EVENLY_LAZY tolerance_result<estimate> run_to_tolerance(
+    const growing_run& work, const tolerance& goal, const estimate_options& options,
+    function_ref<std::uint64_t(const model_run&, const estimate_options&)> run,
+    function_ref<estimate(const effort&)> judge) {
+  work_range range = work.start;
+  check_tolerance(work.function, goal, range);
   effort spent;
   estimate_options stage = options;
   // A stop that is asked for on the last block of a stage cuts nothing short, so it has to be remembered.
@@ -120,7 +111,8 @@ tolerance_result<estimate> run_to_tolerance(std::string_view function, const S& 
     };
   }
   for (int doublings_in_doubt = 0;;) {
-    const std::uint64_t runs = run(*design, range, stage);
+    const std::uint64_t runs =
+        work.with_run(range, [&](const model_run& current) { return run(current, stage); });
     spent = {spent.evaluations + runs, runs < range.size()};
     const estimate judged = judge(spent), believed = with_constant_believed(judged);
     const double miss = shortfall(believed, goal);
@@ -130,8 +122,7 @@ tolerance_result<estimate> run_to_tolerance(std::string_view function, const S& 
     const std::uint64_t affordable = (goal.max_evaluations - spent.evaluations) / points;
     if (spent.cancelled || affordable == 0 || (miss <= 1 && doublings_in_doubt++ == most_doublings_in_doubt))
       return {judged, false, miss <= 1 ? judged.doubt : doubt::none};
-    if (auto larger = affordable >= replicates ? doubled(*design) : nullptr) {
-      design = std::move(larger);
+    if (affordable >= replicates && work.grow()) {
       range = {0, replicates, points, points};
     } else {
       // Few large steps give chance few openings to stop on an error bar that is too small.
@@ -143,6 +134,88 @@ tolerance_result<estimate> run_to_tolerance(std::string_view function, const S& 
   }
 }
 
+EVENLY_LAZY tolerance_result<estimate> mean_to_tolerance(const growing_run& work, const tolerance& goal,
+                                                         const estimate_options& options) {
+  struct total {
+    double sum = 0, rows = 0;
+  };
+  std::vector<total> replicates;
+  run_watch watch = watch_of(work.traits);
+  const auto run = [&](const model_run& current, const estimate_options& stage) {
+    output_count outputs;
+    return for_sums(
+        current, stage, &watch, outputs, [&](std::uint64_t replicate, std::size_t /*output*/, double sum) {
+          total& own = replicate == replicates.size() ? replicates.emplace_back()
+                                                      : replicates[static_cast<std::size_t>(replicate)];
+          own = {own.sum + sum, own.rows + static_cast<double>(current.range.rows)};
+        });
+  };
+  return run_to_tolerance(work, goal, options, run, [&](const effort& spent) {
+    running_moments means;
+    for (const total& own : replicates) means.add(own.sum / own.rows);
+    return output_profiler(watch, work.traits.is_event)
+        .guarded_mean(from_replicates(work.function, means, spent));
+  });
+}
+
+EVENLY_LAZY tolerance_result<summary> summary_to_tolerance(const growing_run& work, tolerance goal,
+                                                           const estimate_options& options,
+                                                           function_ref<estimate(const summary&)> statistic) {
+  std::vector<std::vector<replicate_outputs>> kept;
+  run_watch watch = watch_of(work.traits);
+  std::optional<summary> latest;
+  // Stopping where memory ends keeps the runs so far; but ranks must all stop together.
+  if (!options.cluster) {
+    constexpr std::size_t run_bytes = 64;
+    check_table(work.function, work.start.size(), 1, run_bytes);
+    goal.max_evaluations = (std::min)(goal.max_evaluations, machine_memory_bytes() / run_bytes);
+  }
+  const auto run = [&](const model_run& current, const estimate_options& stage) {
+    latest.reset();
+    return keep_outputs(current, stage, watch, kept);
+  };
+  const auto last = run_to_tolerance(work, goal, options, run, [&](const effort& spent) {
+    output_profiler profiler(watch, work.traits.is_event);
+    const summary& now = latest.emplace(kept.front(), spent, profiler, 0);
+    estimate judged = statistic(now);
+    // The user may have built this estimate by hand.
+    if (judged.standard_error == 0 && now.mean().doubt == doubt::no_variation)
+      judged.doubt = doubt::no_variation;
+    return judged;
+  });
+  return {*latest, last.tolerance_met, last.blocked_by};
+}
+
+/// Returns `finish(growing_run)`, on all processes together.
+template <class Model, sampler S, std::invocable<const growing_run&> Finish>
+auto with_growing_run(std::string_view function, const S& start, Model& model, const tolerance& goal,
+                      const estimate_options& options, const Finish& finish) {
+  shared<S> grown;
+  const auto with_run = [&](const work_range& range, function_ref<std::uint64_t(const model_run&)> run) {
+    return run(run_of<Model>(function, grown ? *grown : start, model, range, options.threads));
+  };
+  const auto grow = [&] {
+    if constexpr (extensible_sampler<S>) {
+      try {
+        const S& design = grown ? *grown : start;
+        return grown = share(design.resized(2 * static_cast<std::uint64_t>(design.size()))), true;
+      } catch (const std::logic_error&) {
+        // Past its limits, more replicates do instead.
+      }
+    }
+    return false;
+  };
+  const std::array settings = {goal.absolute, goal.relative, goal.level,
+                               static_cast<double>(goal.max_evaluations)};
+  return together(
+      options.cluster, function,
+      [&] {
+        return finish(growing_run{function, whole_range(function, start, options.replicates),
+                                  traits_of<Model>(start), with_run, grow});
+      },
+      settings);
+}
+
 }  // namespace detail
 
 /// Estimates the mean with as many runs as the tolerance needs. An extensible design is doubled, and any
@@ -150,34 +223,9 @@ tolerance_result<estimate> run_to_tolerance(std::string_view function, const S& 
 template <replicable_sampler S, live_model_of<S> Model>
 tolerance_result<estimate> estimate_to_tolerance(const S& design, Model&& model, const tolerance& goal,
                                                  const estimate_options& options = {}) {
-  static constexpr std::string_view name = "estimate_to_tolerance";
-  return detail::together(
-      options.cluster, name,
-      [&] {
-        struct total {
-          double sum = 0, rows = 0;
-        };
-        std::vector<total> replicates;
-        detail::run_watch watch = detail::watch_of(design);
-        const auto run = [&](const S& current, const detail::work_range& range,
-                             const estimate_options& stage) {
-          detail::output_count outputs;
-          return detail::for_sums(
-              name, current, detail::row_handle<Model, S>(model, options.threads), range, stage, &watch,
-              outputs, [&](std::uint64_t replicate, std::size_t /*output*/, double sum) {
-                total& own = replicate == replicates.size() ? replicates.emplace_back()
-                                                            : replicates[static_cast<std::size_t>(replicate)];
-                own = {own.sum + sum, own.rows + static_cast<double>(range.rows)};
-              });
-        };
-        return detail::run_to_tolerance(name, design, goal, options, run, [&](const detail::effort& spent) {
-          detail::running_moments means;
-          for (const total& own : replicates) means.add(own.sum / own.rows);
-          return detail::output_profiler(watch, detail::event_model_of<Model, S>)
-              .guarded_mean(detail::from_replicates(name, means, spent));
-        });
-      },
-      detail::settings_of(goal));
+  return detail::with_growing_run<Model>(
+      "estimate_to_tolerance", design, model, goal, options,
+      [&](const detail::growing_run& work) { return detail::mean_to_tolerance(work, goal, options); });
 }
 
 /// The same for any statistic: `statistic(summary)` gives the `estimate` that has to meet the tolerance.
@@ -185,41 +233,11 @@ template <replicable_sampler S, live_model_of<S> Model, std::invocable<const sum
 tolerance_result<summary> summarize_to_tolerance(const S& design, Model&& model, Statistic&& statistic,
                                                  const tolerance& goal,
                                                  const estimate_options& options = {}) {
-  static constexpr std::string_view name = "summarize_to_tolerance";
-  return detail::together(
-      options.cluster, name,
-      [&] {
-        std::vector<std::vector<detail::replicate_outputs>> kept;
-        detail::run_watch watch = detail::watch_of(design);
-        std::optional<summary> latest;
-        tolerance affordable = goal;
-        // Stopping where memory ends keeps the runs so far; but ranks must all stop together.
-        if (!options.cluster) {
-          constexpr std::size_t run_bytes = 64;
-          detail::check_table(name, detail::whole_range(name, design, options.replicates).size(), 1,
-                              run_bytes);
-          affordable.max_evaluations =
-              (std::min)(goal.max_evaluations, detail::machine_memory_bytes() / run_bytes);
-        }
-        const auto run = [&](const S& current, const detail::work_range& range,
-                             const estimate_options& stage) {
-          latest.reset();
-          return detail::keep_outputs(name, current, detail::row_handle<Model, S>(model, options.threads),
-                                      range, stage, watch, kept);
-        };
-        const auto judge = [&](const detail::effort& spent) {
-          detail::output_profiler profiler(watch, detail::event_model_of<Model, S>);
-          const summary& now = latest.emplace(kept.front(), spent, profiler, 0);
-          estimate judged = std::invoke(statistic, now);
-          // The user may have built this estimate by hand.
-          if (judged.standard_error == 0 && now.mean().doubt == doubt::no_variation)
-            judged.doubt = doubt::no_variation;
-          return judged;
-        };
-        const auto last = detail::run_to_tolerance(name, design, affordable, options, run, judge);
-        return tolerance_result<summary>{*latest, last.tolerance_met, last.blocked_by};
-      },
-      detail::settings_of(goal));
+  const auto judge = [&](const summary& now) -> estimate { return std::invoke(statistic, now); };
+  return detail::with_growing_run<Model>("summarize_to_tolerance", design, model, goal, options,
+                                         [&](const detail::growing_run& work) {
+                                           return detail::summary_to_tolerance(work, goal, options, judge);
+                                         });
 }
 
 }  // namespace evenly

@@ -14,7 +14,23 @@
 namespace evenly {
 namespace detail {
 
-inline marginal lognormal_marginal(double location, double scale, double mean) {
+EVENLY_LAZY marginal pert_marginal(double lower, double mode, double upper, double weight) {
+  const double width = upper - lower;
+  const double left = width > 0 ? (mode - lower) / width : 0;
+  const beta_quantile beta(1 + weight * left, 1 + weight * (1 - left));
+  return {costly_kernel([=](double u) { return (std::min)(lower + width * beta(u), upper); }),
+          lower + width * (1 + weight * left) / (weight + 2)};
+}
+
+EVENLY_LAZY marginal log_uniform_marginal(double lower, double upper) {
+  const double start = std::log(lower), width = std::log(upper) - start;
+  const auto quantile = [=](const auto& u) EVENLY_ALWAYS_INLINE {
+    return clamped(exponential(multiply_add(u, width, start)), lower, upper);
+  };
+  return {erase_kernel(closed_form(true, quantile)), (upper - lower) / width};
+}
+
+EVENLY_LAZY marginal lognormal_marginal(double location, double scale, double mean) {
   return {erase_kernel(lognormal_kernel(location, scale)), mean, lognormal_upper(location, scale)};
 }
 
@@ -29,10 +45,7 @@ inline marginal pert(double lower, double mode, double upper, double weight = 4)
   }
   if (!(weight >= 0 && weight <= 100))
     detail::refuse<std::domain_error>("pert", "weight = ", weight, " is out of range; use 0 to 100");
-  const double left = width > 0 ? (mode - lower) / width : 0;
-  const detail::beta_quantile beta(1 + weight * left, 1 + weight * (1 - left));
-  return {detail::costly_kernel([=](double u) { return (std::min)(lower + width * beta(u), upper); }),
-          lower + width * (1 + weight * left) / (weight + 2)};
+  return detail::pert_marginal(lower, mode, upper, weight);
 }
 
 /// Its logarithm is uniform.
@@ -41,11 +54,7 @@ inline marginal log_uniform(double lower, double upper) {
     detail::refuse<std::domain_error>("log_uniform", "[", lower, ", ", upper,
                                       "] is not a positive range; give finite 0 < lower < upper");
   }
-  const double start = std::log(lower), width = std::log(upper) - start;
-  const auto quantile = [=](const auto& u) EVENLY_ALWAYS_INLINE {
-    return detail::clamped(detail::exponential(multiply_add(u, width, start)), lower, upper);
-  };
-  return {detail::erase_kernel(detail::closed_form(true, quantile)), (upper - lower) / width};
+  return detail::log_uniform_marginal(lower, upper);
 }
 
 /// A lognormal with this mean and standard deviation of its own, not of its logarithm.

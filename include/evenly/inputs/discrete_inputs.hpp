@@ -18,8 +18,8 @@
 namespace evenly {
 namespace detail {
 
-inline marginal weighted_values(std::string_view function, std::span<const double> values,
-                                std::span<const double> weights) {
+EVENLY_LAZY marginal weighted_values(std::string_view function, std::span<const double> values,
+                                     std::span<const double> weights) {
   check_count(function, "the number of values", values.size(), 1, std::size_t{1} << 28);
   if (weights.size() != values.size())
     refuse(function, weights.size(), " weights for ", values.size(), " values; give one for each");

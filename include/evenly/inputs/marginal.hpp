@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <map>
 #include <optional>
 #include <span>
 #include <utility>
@@ -19,6 +18,9 @@
 namespace evenly {
 
 struct rescaling;
+namespace detail {
+class marginal_columns;
+}  // namespace detail
 
 /// Any distribution behind one type, for lists made at run time. Copies share it.
 class marginal {
@@ -42,7 +44,7 @@ class marginal {
     kernel_->quantiles(values);
   }
 
-  double quantile(double u) const {
+  EVENLY_OUT_OF_LINE double quantile(double u) const {
     quantiles({&u, 1});
     return u;
   }
@@ -65,18 +67,7 @@ class marginal {
 
  private:
   /// It checks a whole tile at once.
-  template <sampler S>
-  friend class marginal_sampler;
-
-  /// Copies of one marginal share one table.
-  static void tabulate_where_it_pays(std::vector<marginal>& inputs, double values_each) {
-    std::map<detail::kernel_pointer, std::vector<marginal*>> copies;
-    for (marginal& input : inputs) copies[input.kernel_].push_back(&input);
-    for (const auto& [kernel, users] : copies) {
-      const detail::kernel_pointer faster = kernel->faster_for(values_each);
-      for (marginal* user : users) user->kernel_ = faster ? faster : kernel;
-    }
-  }
+  friend class detail::marginal_columns;
 
   detail::kernel_pointer kernel_;
   std::optional<double> stated_mean_;
@@ -86,18 +77,12 @@ class marginal {
 /// The same distribution through a table: rising, exact in the far tails, and elsewhere with |F(x) - u| <=
 /// 1e-10. For Boost.Math's discrete distributions the table is exact.
 inline marginal tabulated(const marginal& input) {
-  const detail::kernel_pointer own = input.kernel_->faster_for(detail::infinity);
-  return {own ? own : detail::erase_kernel(detail::inverse_table([exact = input.kernel_](double u) {
-            return exact->quantile(u);
-          })),
-          input.stated_mean_, input.upper_};
+  return {detail::table_kernel(input.kernel_), input.stated_mean_, input.upper_};
 }
 
 /// The same distribution, which `with_marginals` will never replace by a table.
 inline marginal untabulated(const marginal& input) {
-  return {
-      detail::erase_kernel([exact = input.kernel_](std::span<double> values) { exact->quantiles(values); }),
-      input.stated_mean_, input.upper_};
+  return {detail::fixed_kernel(input.kernel_), input.stated_mean_, input.upper_};
 }
 
 }  // namespace evenly

@@ -23,7 +23,8 @@ namespace detail {
 
 /// A negative scale turns the distribution over, so its low quantiles are the old one's upper ones. Each
 /// probability moves by one bit, which keeps a count on the right side of a tie.
-inline void mirrored_quantiles(const erased_kernel& kernel, const marginal& input, std::span<double> values) {
+EVENLY_LAZY void mirrored_quantiles(const erased_kernel& kernel, const marginal& input,
+                                    std::span<double> values) {
   const std::vector<double> asked(values.begin(), values.end());
   // 1 - u would lose the digits of a small u.
   constexpr double small = 0x1p-10;
@@ -34,8 +35,8 @@ inline void mirrored_quantiles(const erased_kernel& kernel, const marginal& inpu
   }
 }
 
-inline kernel_pointer rescaled_kernel(const kernel_pointer& kernel, const marginal& input,
-                                      const rescaling& by) {
+EVENLY_LAZY kernel_pointer rescaled_kernel(const kernel_pointer& kernel, const marginal& input,
+                                           const rescaling& by) {
   return erase_kernel(
       [=](std::span<double> values) {
         by.scale > 0 ? kernel->quantiles(values) : mirrored_quantiles(*kernel, input, values);

@@ -35,8 +35,8 @@ void check_truncation(double lower, double upper, double less, double more) {
 }
 
 /// `beyond` is the chance of passing the upper bound, with the digits that 1 - end would lose.
-inline marginal truncated_from_below(const marginal& whole, double lower, double upper, double start,
-                                     double end, double beyond, bool is_costly = false) {
+EVENLY_LAZY marginal truncated_from_below(const marginal& whole, double lower, double upper, double start,
+                                          double end, double beyond, bool is_costly = false) {
   // A point mass at `start` lies outside, and only u = 1 may reach an unbounded end.
   const double first = start == 0 ? 0 : std::nextafter(start, 1),
                last = (std::min)(end, most_coordinate<double>);
@@ -64,8 +64,8 @@ marginal truncated_from_above(const D& d, double lower, double upper, double sta
 }
 
 /// For a range whose probability underflows. `decay` is as from `tail_decay`, at the bound nearer the mass.
-inline marginal truncated_far_out(const std::function<double(double)>& decay, double lower, double upper,
-                                  bool is_upper) {
+EVENLY_LAZY marginal truncated_far_out(const std::function<double(double)>& decay, double lower, double upper,
+                                       bool is_upper) {
   const double far = is_upper ? upper : lower, whole = std::isinf(far) ? infinity : decay(far);
   if (!(whole > 0x1p-36)) check_truncation<marginal>(lower, upper, 0, 0);
   // The point with this share of the range's probability further out, and the rest nearer.
@@ -101,7 +101,7 @@ marginal truncated_by_cdf(const D& d, double lower, double upper) {
 }
 
 /// Only the quantile is known, so the probabilities come from inverting it.
-inline marginal truncated_by_quantile(const marginal& whole, double lower, double upper) {
+EVENLY_LAZY marginal truncated_by_quantile(const marginal& whole, double lower, double upper) {
   const auto last_before = [](const auto& passed) {
     const double first = bisect(0, 1, passed);
     return first == 1 ? 1 : std::nextafter(first, 0);

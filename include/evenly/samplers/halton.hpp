@@ -3,7 +3,6 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <span>
 
 #include "evenly/detail/push_warnings.hpp"
@@ -21,21 +20,23 @@ class halton {
  public:
   using value_type = Real;
 
-  explicit halton(const spec& design, const halton_options& options = {})
+  EVENLY_OUT_OF_LINE explicit halton(const spec& design, const halton_options& options = {})
       : spec_(detail::checked(name, design, detail::max_count, detail::most_prime_dimensions)),
         options_(options),
         columns_(detail::share(detail::halton_columns(name, design, design.dimension, options))) {}
 
   std::uint64_t size() const { return spec_.points; }
   std::size_t dimension() const { return spec_.dimension; }
-  halton resized(std::uint64_t points) const { return halton(detail::with_points(spec_, points), options_); }
+  EVENLY_OUT_OF_LINE halton resized(std::uint64_t points) const {
+    return halton(detail::with_points(spec_, points), options_);
+  }
 
-  halton replicate(std::uint64_t k) const {
+  EVENLY_OUT_OF_LINE halton replicate(std::uint64_t k) const {
     detail::check_replicate(name, options_.scramble != scramble::none, k, "use a scramble");
     return k == 0 ? *this : halton(detail::replicated(spec_, k), options_);
   }
 
-  void fill(std::uint64_t first, std::span<Real> out) const {
+  EVENLY_OUT_OF_LINE void fill(std::uint64_t first, std::span<Real> out) const {
     detail::check_fill(name, spec_, first, out.size());
     columns_->fill(first, out);
   }
@@ -45,7 +46,7 @@ class halton {
 
   spec spec_;
   halton_options options_;
-  std::shared_ptr<const detail::halton_columns> columns_;
+  detail::shared<detail::halton_columns> columns_;
 };
 
 }  // namespace evenly

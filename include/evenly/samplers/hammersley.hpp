@@ -4,7 +4,6 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <span>
 
 #include "evenly/detail/push_warnings.hpp"
@@ -63,7 +62,7 @@ class hammersley {
 
   spec spec_;
   halton_options options_;
-  std::shared_ptr<const detail::halton_columns> columns_;
+  detail::shared<detail::halton_columns> columns_;
 };
 
 }  // namespace evenly

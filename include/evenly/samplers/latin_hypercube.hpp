@@ -3,7 +3,6 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <span>
 #include <vector>
 
@@ -28,17 +27,17 @@ class latin_hypercube {
  public:
   using value_type = Real;
 
-  explicit latin_hypercube(const spec& design, latin_hypercube_options options = {})
+  EVENLY_OUT_OF_LINE explicit latin_hypercube(const spec& design, latin_hypercube_options options = {})
       : spec_(detail::checked_sliced<Real>(name, design)),
         options_(options),
-        slices_(std::make_shared<const detail::random_permutations>(
+        slices_(detail::shared<detail::random_permutations>::make(
             name, design.points, design.dimension,
             detail::derive(design.seed, detail::stream::permutations))) {}
 
   std::uint64_t size() const { return spec_.points; }
   std::size_t dimension() const { return spec_.dimension; }
 
-  latin_hypercube replicate(std::uint64_t k) const {
+  EVENLY_OUT_OF_LINE latin_hypercube replicate(std::uint64_t k) const {
     if (k == 0) return *this;
     if (growth_) return growth_->earlier.replicate(k).resized(size());
     detail::check_replicate(name, !options_.midpoints || (size() > 1 && dimension() > 1), k,
@@ -47,7 +46,7 @@ class latin_hypercube {
   }
 
   /// Grows to a multiple of the size. The rows so far stay, and the new ones take the finer slices left free.
-  latin_hypercube resized(std::uint64_t points) const {
+  EVENLY_OUT_OF_LINE latin_hypercube resized(std::uint64_t points) const {
     if (points == size()) return *this;
     latin_hypercube grown = *this;
     grown.spec_ = checked_growth(points);
@@ -55,7 +54,7 @@ class latin_hypercube {
     return grown;
   }
 
-  void fill(std::uint64_t first, std::span<Real> out) const {
+  EVENLY_OUT_OF_LINE void fill(std::uint64_t first, std::span<Real> out) const {
     const std::size_t count = detail::check_fill(name, spec_, first, out.size());
     if (!growth_)
       return detail::slice_placer<Real>(spec_, options_.midpoints).fill(*slices_, first * dimension(), out);
@@ -117,8 +116,8 @@ class latin_hypercube {
 
   spec spec_;
   latin_hypercube_options options_;
-  std::shared_ptr<const detail::random_permutations> slices_;
-  std::shared_ptr<const growth> growth_;
+  detail::shared<detail::random_permutations> slices_;
+  detail::shared<growth> growth_;
 };
 
 }  // namespace evenly

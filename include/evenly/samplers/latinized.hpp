@@ -4,7 +4,6 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <span>
 #include <string_view>
 #include <utility>
@@ -77,9 +76,9 @@ requires(!weighted_sampler<S>) class latinized {
     table.edit_columns(d, true, [&](std::size_t j, std::span<std::uint32_t> column) {
       ranker.rank(column, [&](std::size_t row) {
         // Floats above 2^-8 differ in their keys if they differ at all.
-        if (std::same_as<source_real, float> && column[row] > 1U << 24) return source_real{0};
+        if (std::same_as<source_real, float> && column[row] > 1U << 24) return 0.0;
         source_.fill(row, std::span(tile).first(d));
-        return tile[j];
+        return static_cast<double>(tile[j]);
       });
     });
     return table;
@@ -88,7 +87,7 @@ requires(!weighted_sampler<S>) class latinized {
   S source_;
   spec spec_;
   bool midpoints_;
-  std::shared_ptr<const detail::stored_slices> slices_;
+  detail::shared<detail::stored_slices> slices_;
 };
 
 }  // namespace evenly

@@ -20,7 +20,7 @@ class lhs_sobol {
  public:
   using value_type = Real;
 
-  explicit lhs_sobol(const spec& design, const sobol_options& options = {})
+  EVENLY_OUT_OF_LINE explicit lhs_sobol(const spec& design, const sobol_options& options = {})
       : spec_(checked(design, options)),
         is_random_(options.scramble != scramble::none),
         sequence_(design, options) {
@@ -30,7 +30,7 @@ class lhs_sobol {
   std::uint64_t size() const { return spec_.points; }
   std::size_t dimension() const { return spec_.dimension; }
 
-  lhs_sobol replicate(std::uint64_t k) const {
+  EVENLY_OUT_OF_LINE lhs_sobol replicate(std::uint64_t k) const {
     detail::check_replicate(name, is_random_, k, "use a scramble");
     lhs_sobol other = *this;
     other.spec_ = detail::replicated(spec_, k);
@@ -39,7 +39,7 @@ class lhs_sobol {
     return other;
   }
 
-  void fill(std::uint64_t first, std::span<Real> out) const {
+  EVENLY_OUT_OF_LINE void fill(std::uint64_t first, std::span<Real> out) const {
     detail::check_fill(name, spec_, first, out.size());
     if (ranked_) return ranked_->fill(first, out);
     detail::buffer<double> points;
@@ -81,7 +81,7 @@ class lhs_sobol {
     return detail::checked_values(name, design);
   }
 
-  void rank() { ranked_.emplace(sequence_, latinized_options{.seed = spec_.seed}); }
+  EVENLY_OUT_OF_LINE void rank() { ranked_.emplace(sequence_, latinized_options{.seed = spec_.seed}); }
 
   spec spec_;
   bool is_random_;

@@ -27,7 +27,7 @@ class monte_carlo {
   monte_carlo replicate(std::uint64_t k) const { return monte_carlo(detail::replicated(spec_, k)); }
   monte_carlo resized(std::uint64_t points) const { return monte_carlo(detail::with_points(spec_, points)); }
 
-  void fill(std::uint64_t first, std::span<Real> out) const {
+  EVENLY_OUT_OF_LINE void fill(std::uint64_t first, std::span<Real> out) const {
     detail::check_fill(name, spec_, first, out.size());
     detail::for_random_chunks(spec_.seed, first * spec_.dimension, out.size(),
                               [&](std::size_t done, const std::uint64_t* words, std::size_t count) {

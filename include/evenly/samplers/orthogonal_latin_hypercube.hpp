@@ -4,7 +4,6 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <numeric>
 #include <span>
 #include <vector>
@@ -77,7 +76,7 @@ class orthogonal_latin_hypercube {
   }
 
   spec spec_;
-  std::shared_ptr<const detail::stored_slices> slices_;
+  detail::shared<detail::stored_slices> slices_;
 };
 
 }  // namespace evenly

@@ -4,7 +4,6 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <span>
 #include <utility>
 #include <vector>
@@ -31,8 +30,8 @@ struct sobol_options {
 
 namespace detail {
 
-inline const spec& checked_sobol(std::string_view function, const spec& design,
-                                 const sobol_options& options) {
+EVENLY_LAZY const spec& checked_sobol(std::string_view function, const spec& design,
+                                      const sobol_options& options) {
   constexpr std::uint64_t length = std::uint64_t{1} << fraction_bits;
   check_count(function, "points", design.points, 1, length);
   check_count(function, "skip", options.skip, 0, length - design.points, ", as the sequence has 2^52 points");
@@ -53,7 +52,7 @@ class sobol {
  public:
   using value_type = Real;
 
-  explicit sobol(const spec& design, sobol_options options = {})
+  EVENLY_OUT_OF_LINE explicit sobol(const spec& design, sobol_options options = {})
       : spec_(detail::checked_sobol(name, design, options)), options_(detail::share(std::move(options))) {
     fractions_ =
         detail::share(detail::direction_fractions(name, dimension(), index_bits(), options_->directions));
@@ -62,9 +61,11 @@ class sobol {
 
   std::uint64_t size() const { return spec_.points; }
   std::size_t dimension() const { return spec_.dimension; }
-  sobol resized(std::uint64_t points) const { return sobol(detail::with_points(spec_, points), *options_); }
+  EVENLY_OUT_OF_LINE sobol resized(std::uint64_t points) const {
+    return sobol(detail::with_points(spec_, points), *options_);
+  }
 
-  sobol replicate(std::uint64_t k) const {
+  EVENLY_OUT_OF_LINE sobol replicate(std::uint64_t k) const {
     detail::check_replicate(name, options_->scramble != scramble::none, k, "use a scramble");
     sobol other = *this;
     other.spec_ = detail::replicated(spec_, k);
@@ -72,7 +73,7 @@ class sobol {
     return other;
   }
 
-  void fill(std::uint64_t first, std::span<Real> out) const {
+  EVENLY_OUT_OF_LINE void fill(std::uint64_t first, std::span<Real> out) const {
     detail::check_fill(name, spec_, first, out.size());
     const auto grid = options_->scramble == scramble::none ? detail::unit_grid::textbook<Real>()
                                                            : detail::unit_grid::open<Real>();
@@ -100,12 +101,12 @@ class sobol {
   int index_bits() const { return static_cast<int>(std::bit_width(options_->skip + spec_.points - 1)); }
 
   /// Builds what depends on the seed. Only the linear scramble changes the sequence itself.
-  void randomize() {
+  EVENLY_OUT_OF_LINE void randomize() {
     const scramble kind = options_->scramble;
     const std::uint64_t root = detail::derive(spec_.seed, detail::stream::sobol_scramble);
     const auto key = [root](std::size_t j) { return detail::derive(root, j); };
     if (!sequence_ || kind == scramble::linear) {
-      sequence_ = std::make_shared<const detail::digital_sequence>(
+      sequence_ = detail::shared<detail::digital_sequence>::make(
           dimension(), index_bits(), [&](std::size_t k, std::size_t j) {
             const std::uint64_t v = (*fractions_)[k * dimension() + j];
             if (kind == scramble::linear) return detail::linear_scramble(v, key(j));
@@ -119,11 +120,11 @@ class sobol {
   }
 
   spec spec_;
-  std::shared_ptr<const sobol_options> options_;
-  std::shared_ptr<const detail::buffer<std::uint64_t>> fractions_;
-  std::shared_ptr<const detail::digital_sequence> sequence_;
+  detail::shared<sobol_options> options_;
+  detail::shared<detail::buffer<std::uint64_t>> fractions_;
+  detail::shared<detail::digital_sequence> sequence_;
   /// The first keys are the digital shift of the linear scramble, or the keys of the nested one.
-  std::shared_ptr<const std::pair<column_keys, column_keys>> keys_;
+  detail::shared<std::pair<column_keys, column_keys>> keys_;
 };
 
 }  // namespace evenly

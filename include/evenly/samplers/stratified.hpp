@@ -5,7 +5,6 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <span>
 #include <vector>
 
@@ -123,7 +122,7 @@ class stratified {
   }
 
   spec spec_;
-  std::shared_ptr<const grid> grid_;
+  detail::shared<grid> grid_;
 };
 
 }  // namespace evenly

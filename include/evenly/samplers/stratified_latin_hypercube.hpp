@@ -5,7 +5,6 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <span>
 #include <vector>
 
@@ -65,7 +64,7 @@ class stratified_latin_hypercube {
   }
 
   spec spec_;
-  std::shared_ptr<const detail::stored_slices> slices_;
+  detail::shared<detail::stored_slices> slices_;
 };
 
 }  // namespace evenly

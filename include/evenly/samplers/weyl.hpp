@@ -5,7 +5,6 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <span>
 #include <vector>
 
@@ -122,8 +121,8 @@ class weyl {
 
   spec spec_;
   bool is_shifted_;
-  std::shared_ptr<const step_table> steps_;
-  std::shared_ptr<const std::vector<std::uint64_t>> shifts_;
+  detail::shared<step_table> steps_;
+  detail::shared<std::vector<std::uint64_t>> shifts_;
 };
 
 }  // namespace evenly

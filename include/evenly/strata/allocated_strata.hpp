@@ -5,7 +5,6 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <numeric>
 #include <span>
 #include <vector>
@@ -97,7 +96,7 @@ class allocated_strata {
   }
 
   monte_carlo<Real> jitter_;
-  std::shared_ptr<const plan> plan_;
+  detail::shared<plan> plan_;
 };
 
 }  // namespace evenly

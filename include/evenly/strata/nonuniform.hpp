@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <span>
 #include <utility>
 #include <vector>
@@ -77,7 +76,7 @@ class nonuniform {
  private:
   static constexpr const char* name = "nonuniform";
 
-  nonuniform(S cube, std::shared_ptr<const std::vector<partition>> partitions)
+  nonuniform(S cube, detail::shared<std::vector<partition>> partitions)
       : cube_(std::move(cube)),
         shape_(detail::checked_shape(name, cube_)),
         partitions_(std::move(partitions)) {}
@@ -100,7 +99,7 @@ class nonuniform {
 
   S cube_;
   spec shape_;
-  std::shared_ptr<const std::vector<partition>> partitions_;
+  detail::shared<std::vector<partition>> partitions_;
 };
 
 }  // namespace evenly

@@ -55,7 +55,8 @@ inline void check_grid(std::string_view function, std::size_t strata, std::size_
 
 class partition_search {
  public:
-  partition_search(unit_function h, const partition_options& options) : h_(std::move(h)), options_(options) {
+  EVENLY_LAZY partition_search(unit_function h, const partition_options& options)
+      : h_(std::move(h)), options_(options) {
     check_grid(name, options.strata, options.grid);
     partition_solver::check_memory(name, options.strata, options.grid);
     if (!has_finite_tails(h_, 2)) refuse_variance("in a tail");
@@ -82,7 +83,7 @@ class partition_search {
                               "; bound h, or truncate the distribution");
   }
 
-  std::vector<moments> cells_between(const std::vector<double>& edges) const {
+  EVENLY_LAZY std::vector<moments> cells_between(const std::vector<double>& edges) const {
     std::vector<moments> cells;
     integral least_settled;
     std::size_t place = 1;
@@ -96,7 +97,7 @@ class partition_search {
     return cells;
   }
 
-  partition_result best_on(const std::vector<double>& candidates) const {
+  EVENLY_LAZY partition_result best_on(const std::vector<double>& candidates) const {
     const std::vector<moments> cells = cells_between(candidates);
     const bool neyman = options_.objective == objective::neyman;
     const auto edges = partition_solver(cells, neyman).solve(name, options_.strata);
@@ -112,7 +113,7 @@ class partition_search {
   }
 
   /// Solves again among each breakpoint and a step to either side of it. The steps halve when none helps.
-  void refine(partition_result& best) const {
+  EVENLY_LAZY void refine(partition_result& best) const {
     double reach = 0.25;
     for (int round = 0; round < 1000 && reach > 1e-6; ++round) {
       const std::vector<double>& b = best.breakpoints;

@@ -32,7 +32,8 @@ class count_law {
   }
 
   /// The nodes for `binomial` with up to n trials.
-  static std::vector<mixing_node> binomial_nodes(std::size_t n, double p, const mixing_variable& mixing) {
+  EVENLY_LAZY static std::vector<mixing_node> binomial_nodes(std::size_t n, double p,
+                                                             const mixing_variable& mixing) {
     return mixing_quadrature(mixing,
                              [=](double theta) {
                                return 2 * std::sqrt(static_cast<double>(n)) *
@@ -106,7 +107,7 @@ class count_law {
   }
 
   /// Each tail is summed from its own end, so that small probabilities keep their digits.
-  count_law finished() {
+  EVENLY_LAZY count_law finished() {
     const double total = std::accumulate(chances_.begin(), chances_.end(), 0.0);
     moments spread;
     below_.assign(chances_.size() + 1, 0);

@@ -98,43 +98,59 @@ struct run_outcome {
   }
 };
 
-/// Passes `run(state)` of each run, in order, to `take(number, value)`.
-/// Each thread has its own copy of `run`.
-template <std::invocable<run_state&> Run, std::invocable<std::uint64_t, double> Take>
-run_outcome for_runs(std::string_view function, const run_options& options, Run run, const Take& take) {
+using run_function = function_ref<double(run_state&)>;
+/// Called once on each thread, with the loop that it is to give its own `run_function`.
+using run_worker = function_ref<void(function_ref<void(run_function)>)>;
+
+/// Passes the value of each run, in order, to `take(number, value)`.
+EVENLY_LAZY run_outcome for_runs(std::string_view function, const run_options& options, run_worker on_thread,
+                                 function_ref<void(std::uint64_t, double)> take) {
   check_count(function, "runs", options.runs, 1, max_count);
   const std::uint64_t key = derive(options.seed, stream::runs);
-  run_outcome outcome;
-  block_job job{
-      function, {0, 1, 0, options.runs}, most_streamed_rows, static_cast<double>(key >> 40), nullptr,
-      nullptr};
-  job.worker = [=](const row_block& block, abandon_signal abandon, std::vector<double>& result) mutable {
-    output_range seen;
-    std::uint64_t calls = 0;
-    for (std::uint64_t i = block.first; i < block.first + block.count && !abandon.raised(); ++i) {
-      run_state state{function, i, random_sequence(derive(key, i)), seen};
-      result.push_back(run(state));
-      calls += state.calls;
-    }
-    result.insert(result.end(),
-                  {static_cast<double>(calls), seen.least, seen.most, seen.is_event ? 1.0 : 0.0});
+  const auto worker = [&](block_loop loop) {
+    on_thread([&](run_function run) {
+      loop([&](const row_block& block, abandon_signal abandon, std::vector<double>& result) {
+        output_range seen;
+        std::uint64_t calls = 0;
+        for (std::uint64_t i = block.first; i < block.first + block.count && !abandon.raised(); ++i) {
+          run_state state{function, i, random_sequence(derive(key, i)), seen};
+          result.push_back(run(state));
+          calls += state.calls;
+        }
+        for (const double number :
+             {static_cast<double>(calls), seen.least, seen.most, seen.is_event ? 1.0 : 0.0})
+          result.push_back(number);
+      });
+    });
   };
-  job.consume = [&](const row_block& block, std::span<const double> result) {
+  run_outcome outcome;
+  const auto consume = [&](const row_block& block, std::span<const double> result) {
     for (std::size_t i = 0; i < block.count; ++i) take(block.first + i, result[i]);
     const std::span<const double> rest = result.last(4);
     outcome.spent.evaluations += static_cast<std::uint64_t>(rest[0]);
     outcome.outputs.add({rest[1], rest[2], rest[3] != 0});
   };
+  const block_job job{
+      function, {0, 1, 0, options.runs}, most_streamed_rows, static_cast<double>(key >> 40), worker, consume};
   outcome.spent.cancelled =
       run_blocks(job, {1, options.threads, options.progress, options.cluster}) < options.runs;
   return outcome;
 }
 
+/// A `run_worker` that gives each thread its own copy of `run`.
+template <std::invocable<run_state&> Run>
+auto copied_for_each_thread(const Run& run) {
+  return [&run](function_ref<void(run_function)> loop) {
+    Run own = run;
+    loop([&](run_state& state) { return own(state); });
+  };
+}
+
 template <std::invocable<run_state&> Run>
 estimate average_of_runs(std::string_view function, const run_options& options, const Run& run) {
   run_average average(options.runs);
-  const run_outcome outcome =
-      for_runs(function, options, run, [&](std::uint64_t /*number*/, double value) { average.add(value); });
+  const run_outcome outcome = for_runs(function, options, copied_for_each_thread(run),
+                                       [&](std::uint64_t /*number*/, double value) { average.add(value); });
   return outcome.judged(average.finish(function, outcome.spent), average.values().count());
 }
 

@@ -14,18 +14,23 @@ namespace evenly::detail {
 inline constexpr std::uint64_t max_count = INT64_MAX;
 inline constexpr std::size_t max_dimension = std::size_t{1} << 24;
 
-/// Refuses a count outside [least, most]. One of 2^63 or more is shown as the negative number it once was.
-inline void check_count(std::string_view function, std::string_view name, std::uint64_t count,
-                        std::uint64_t least, std::uint64_t most, std::string_view note = "") {
-  if (count >= least && count <= most) return;
-  const auto negative =
+/// A count of 2^63 or more is shown as the negative number it once was.
+[[noreturn]] EVENLY_OUT_OF_LINE inline void refuse_count(std::string_view function, std::string_view name,
+                                                         std::uint64_t count, std::uint64_t least,
+                                                         std::uint64_t most, std::string_view note) {
+  const std::string negative =
       count > max_count ? join(" (", static_cast<std::int64_t>(count), " as a signed number)") : "";
   refuse(function, name, " = ", count, negative, " is out of range; use ", least, " to ", most, note);
 }
 
-inline const spec& checked(std::string_view function, const spec& design,
-                           std::uint64_t most_points = max_count,
-                           std::size_t most_dimensions = max_dimension) {
+inline void check_count(std::string_view function, std::string_view name, std::uint64_t count,
+                        std::uint64_t least, std::uint64_t most, std::string_view note = "") {
+  if (count < least || count > most) refuse_count(function, name, count, least, most, note);
+}
+
+EVENLY_OUT_OF_LINE inline const spec& checked(std::string_view function, const spec& design,
+                                              std::uint64_t most_points = max_count,
+                                              std::size_t most_dimensions = max_dimension) {
   check_count(function, "points", design.points, 1, most_points);
   check_count(function, "dimension", design.dimension, 1, most_dimensions);
   return design;
@@ -38,8 +43,8 @@ inline const spec& checked_values(std::string_view function, const spec& design)
   return design;
 }
 
-inline void check_rows(std::string_view function, std::uint64_t points, std::uint64_t first,
-                       std::uint64_t count) {
+EVENLY_OUT_OF_LINE inline void check_rows(std::string_view function, std::uint64_t points,
+                                          std::uint64_t first, std::uint64_t count) {
   if (first > points || count > points - first) {
     refuse<std::out_of_range>(function, count, " rows from row ", first, " pass the end of a design of ",
                               points, " points; ask for fewer rows, or build a larger design");
@@ -47,8 +52,8 @@ inline void check_rows(std::string_view function, std::uint64_t points, std::uin
 }
 
 /// Checks the arguments of `fill` and returns the number of rows.
-inline std::size_t check_fill(std::string_view function, const spec& design, std::uint64_t first,
-                              std::size_t values) {
+EVENLY_OUT_OF_LINE inline std::size_t check_fill(std::string_view function, const spec& design,
+                                                 std::uint64_t first, std::size_t values) {
   const std::size_t count = values / design.dimension;
   if (values % design.dimension != 0) {
     refuse(function, "a span of ", values, " values is not whole rows of ", design.dimension, "; use ",
@@ -80,8 +85,9 @@ inline void check_open_probability(std::string_view function, std::string_view n
 }
 
 /// `things` is a plural, and `alternative` goes on from "give one for each column".
-inline void check_one_each(std::string_view function, std::size_t count, std::string_view things,
-                           std::size_t dimension, std::string_view alternative = "") {
+EVENLY_OUT_OF_LINE inline void check_one_each(std::string_view function, std::size_t count,
+                                              std::string_view things, std::size_t dimension,
+                                              std::string_view alternative = "") {
   if (count == dimension) return;
   if (count == 1) things.remove_suffix(1);
   refuse(function, count, " ", things, " for a design of dimension ", dimension, "; give one for each column",
@@ -110,8 +116,8 @@ constexpr spec with_points(spec design, std::uint64_t points) {
 }
 
 /// Copies of a design with no randomness would give an error bar of zero.
-inline void check_replicate(std::string_view function, bool is_random, std::uint64_t k,
-                            std::string_view way_out) {
+EVENLY_OUT_OF_LINE inline void check_replicate(std::string_view function, bool is_random, std::uint64_t k,
+                                               std::string_view way_out) {
   if (k == 0 || is_random) return;
   refuse(function, "replicate ", k, " of a design with no randomness would repeat its points; ", way_out,
          ", or estimate with .replicates = 1 for a value without an error bar");

@@ -11,34 +11,21 @@
 #include <vector>
 
 #include "evenly/core/detail/checks.hpp"
-#include "evenly/dependence/dense.hpp"
+#include "evenly/dependence/detail/columns.hpp"
 
 namespace evenly::detail {
 
-using eigen_solver = Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd>;
-
-inline eigen_solver eigen_parts(std::string_view function, const Eigen::MatrixXd& symmetric) {
-  eigen_solver parts(symmetric);
-  if (parts.info() == Eigen::Success && parts.eigenvalues().allFinite()) return parts;
-  refuse<std::runtime_error>(function, "Eigen found no eigenvalues for this ", symmetric.rows(), " x ",
-                             symmetric.cols(),
-                             " matrix; check that its entries are finite and not far apart in size");
-}
-
-inline void check_square(std::string_view function, const Eigen::MatrixXd& matrix, std::size_t dimension) {
-  if (matrix.rows() == matrix.cols() && matrix.rows() == static_cast<Eigen::Index>(dimension) &&
-      dimension > 0)
-    return;
+EVENLY_LAZY void check_square(std::string_view function, const columns& matrix, std::size_t dimension) {
+  if (matrix.rows() == matrix.cols() && matrix.rows() == dimension && dimension > 0) return;
   refuse(function, "the matrix is ", matrix.rows(), " x ", matrix.cols(), " for dimension ", dimension,
          "; give a row and a column for each input");
 }
 
 /// Returns the matrix with flaws of up to `rounding` taken out: it is symmetric, with 1 on its diagonal.
-inline Eigen::MatrixXd tidy_correlation(std::string_view function, const Eigen::MatrixXd& r,
-                                        double rounding) {
-  Eigen::MatrixXd tidy = r;
-  for (Eigen::Index i = 0; i < r.rows(); ++i) {
-    for (Eigen::Index j = 0; j < r.cols(); ++j) {
+EVENLY_LAZY columns tidy_correlation(std::string_view function, const columns& r, double rounding) {
+  columns tidy = r;
+  for (std::size_t i = 0; i < r.rows(); ++i) {
+    for (std::size_t j = 0; j < r.cols(); ++j) {
       const auto refuse_entry = [&](const auto&... way_out) {
         refuse<std::domain_error>(function, "correlation (", i, ", ", j, ") is ", r(i, j), way_out...);
       };
@@ -58,33 +45,32 @@ inline constexpr double correlation_rounding = 2e-6;
 /// Cholesky's lower factor, with a column of zeros where an input is fixed by those before it. Unlike a
 /// factor from eigenvectors it is unique, so every machine gives the same points. If there is none, the
 /// result has no columns, and a row for each of the leading inputs that contradict one another.
-inline Eigen::MatrixXd cholesky_factor(const Eigen::MatrixXd& correlation) {
-  const Eigen::Index d = correlation.rows();
-  Eigen::Index contradicting = 0;
+EVENLY_LAZY columns cholesky_factor(const columns& correlation, double least_pivot = 1e-12) {
+  const std::size_t d = correlation.rows();
+  std::size_t contradicting = 0;
   // Small pivots magnify rounding until a valid matrix looks invalid. Shrinking it slightly keeps them from
   // 0.
   for (const double shrink : {0.0, 1e-10, 1e-8, 1e-5}) {
-    Eigen::MatrixXd factor = Eigen::MatrixXd::Zero(d, d);
+    columns factor(d, d);
     contradicting = 0;
-    for (Eigen::Index j = 0; j < d && contradicting == 0; ++j) {
-      Eigen::VectorXd rest = (1 - shrink) * correlation.col(j).tail(d - j) -
-                             factor.bottomLeftCorner(d - j, j) * factor.row(j).head(j).transpose();
-      rest(0) += shrink;
-      if (rest(0) > 1e-12) {
-        factor.col(j).tail(d - j) = rest / std::sqrt(rest(0));
-      } else if (!(rest.cwiseAbs().maxCoeff() <= 2e-6)) {
-        contradicting = rest(0) > -2e-6 ? d : j + 1;
-      }
+    for (std::size_t j = 0; j < d && contradicting == 0; ++j) {
+      double* const rest = factor.col(j) + j;
+      for (std::size_t i = j; i < d; ++i) factor(i, j) = (1 - shrink) * correlation(i, j);
+      for (std::size_t k = 0; k < j; ++k) add_multiple(rest, -factor(j, k), factor.col(k) + j, d - j);
+      const double pivot = rest[0] += shrink;
+      if (!(pivot > least_pivot || largest_size({rest, d - j}) <= 2e-6))
+        contradicting = pivot > -2e-6 ? d : j + 1;
+      scale(rest, pivot > least_pivot ? 1 / std::sqrt(pivot) : 0, d - j);
     }
     if (contradicting == 0) return factor;
   }
-  return Eigen::MatrixXd::Zero(contradicting, 0);
+  return {contradicting, 0};
 }
 
-inline Eigen::MatrixXd correlation_factor(std::string_view function, const Eigen::MatrixXd& correlation,
-                                          std::size_t dimension) {
+EVENLY_LAZY columns correlation_factor(std::string_view function, const columns& correlation,
+                                       std::size_t dimension) {
   check_square(function, correlation, dimension);
-  Eigen::MatrixXd factor = cholesky_factor(tidy_correlation(function, correlation, correlation_rounding));
+  columns factor = cholesky_factor(tidy_correlation(function, correlation, correlation_rounding));
   if (factor.cols() > 0) return factor;
   refuse<std::domain_error>(
       function, "no inputs have these correlations: those among the first ", factor.rows(),
@@ -92,33 +78,37 @@ inline Eigen::MatrixXd correlation_factor(std::string_view function, const Eigen
 }
 
 /// The factor once `jitter` is added to each variance, if there is one.
-inline std::optional<Eigen::MatrixXd> jittered_factor(const Eigen::MatrixXd& covariance, double jitter) {
-  const Eigen::Index d = covariance.rows();
+EVENLY_LAZY std::optional<columns> jittered_factor(const columns& covariance, double jitter) {
+  const std::size_t d = covariance.rows();
   std::vector<double> deviations;
-  for (Eigen::Index j = 0; j < d; ++j) {
-    const bool is_constant = covariance.col(j).isZero(0) && covariance.row(j).isZero(0);
+  for (std::size_t j = 0; j < d; ++j) {
+    bool is_constant = true;
+    for (std::size_t i = 0; i < d && is_constant; ++i)
+      is_constant = covariance(i, j) == 0 && covariance(j, i) == 0;
     if (covariance(j, j) + jitter < 0) return std::nullopt;
     deviations.push_back(is_constant ? 0 : std::sqrt(covariance(j, j) + jitter));
   }
-  Eigen::MatrixXd correlation = Eigen::MatrixXd::Identity(d, d);
-  for (Eigen::Index i = 0; i < d; ++i) {
-    for (Eigen::Index j = 0; j < i; ++j) {
-      const double scale = deviations[static_cast<std::size_t>(i)] * deviations[static_cast<std::size_t>(j)];
-      if (std::abs(covariance(i, j) - covariance(j, i)) > jitter + correlation_rounding * scale)
+  columns correlation = columns::identity(d);
+  for (std::size_t i = 0; i < d; ++i) {
+    for (std::size_t j = 0; j < i; ++j) {
+      const double size = deviations[i] * deviations[j];
+      if (std::abs(covariance(i, j) - covariance(j, i)) > jitter + correlation_rounding * size)
         return std::nullopt;
-      correlation(i, j) = correlation(j, i) = covariance(i, j) == 0 ? 0 : covariance(i, j) / scale;
+      correlation(i, j) = correlation(j, i) = covariance(i, j) == 0 ? 0 : covariance(i, j) / size;
       if (!(std::abs(correlation(i, j)) <= 1 + correlation_rounding)) return std::nullopt;
     }
   }
-  Eigen::MatrixXd factor = cholesky_factor(correlation);
+  columns factor = cholesky_factor(correlation);
   if (factor.cols() == 0) return std::nullopt;
-  for (Eigen::Index i = 0; i < d; ++i) factor.row(i) *= deviations[static_cast<std::size_t>(i)];
+  for (std::size_t j = 0; j < d; ++j) {
+    for (std::size_t i = j; i < d; ++i) factor(i, j) *= deviations[i];
+  }
   return factor;
 }
 
-inline void check_finite(std::string_view function, const Eigen::MatrixXd& covariance) {
-  for (Eigen::Index i = 0; i < covariance.rows(); ++i) {
-    for (Eigen::Index j = 0; j < covariance.cols(); ++j) {
+EVENLY_LAZY void check_finite(std::string_view function, const columns& covariance) {
+  for (std::size_t i = 0; i < covariance.rows(); ++i) {
+    for (std::size_t j = 0; j < covariance.cols(); ++j) {
       if (std::isfinite(covariance(i, j))) continue;
       refuse<std::domain_error>(function, "covariance (", i, ", ", j, ") is ", covariance(i, j),
                                 "; use finite numbers");
@@ -126,9 +116,9 @@ inline void check_finite(std::string_view function, const Eigen::MatrixXd& covar
   }
 }
 
-inline void check_symmetric(std::string_view function, const Eigen::MatrixXd& covariance, double rounding) {
-  for (Eigen::Index i = 0; i < covariance.rows(); ++i) {
-    for (Eigen::Index j = 0; j < i; ++j) {
+EVENLY_LAZY void check_symmetric(std::string_view function, const columns& covariance, double rounding) {
+  for (std::size_t i = 0; i < covariance.rows(); ++i) {
+    for (std::size_t j = 0; j < i; ++j) {
       if (std::abs(covariance(i, j) - covariance(j, i)) <= rounding) continue;
       refuse<std::domain_error>(function, "covariance (", i, ", ", j, ") is ", covariance(i, j), " but (", j,
                                 ", ", i, ") is ", covariance(j, i), "; make them equal");
@@ -138,15 +128,14 @@ inline void check_symmetric(std::string_view function, const Eigen::MatrixXd& co
 
 /// A covariance that came from a subtraction, as a Gaussian process's posterior does, keeps the rounding of
 /// the larger numbers that it came from. So a jitter that is small beside the median variance is allowed.
-inline Eigen::MatrixXd covariance_factor(std::string_view function, const Eigen::MatrixXd& covariance,
-                                         std::size_t dimension) {
+EVENLY_LAZY columns covariance_factor(std::string_view function, const columns& covariance,
+                                      std::size_t dimension) {
   check_square(function, covariance, dimension);
   check_finite(function, covariance);
   if (auto factor = jittered_factor(covariance, 0)) return *factor;
   std::vector<double> variances(dimension);
-  for (Eigen::Index j = 0; j < covariance.rows(); ++j)
-    variances[static_cast<std::size_t>(j)] = covariance(j, j);
-  std::sort(variances.begin(), variances.end());
+  for (std::size_t j = 0; j < covariance.rows(); ++j) variances[j] = covariance(j, j);
+  std::sort(variances.data(), variances.data() + dimension);
   // A negative variance shows the level of rounding, and those near it say nothing of the scale.
   const auto first =
       std::upper_bound(variances.begin(), variances.end() - 1, (std::max)(0.0, -100 * variances[0]));
@@ -155,7 +144,7 @@ inline Eigen::MatrixXd covariance_factor(std::string_view function, const Eigen:
   for (const double share : {1e-9, 1e-6, 1e-3, 1e-2, 0.1, 1.0}) {
     if (auto factor = jittered_factor(covariance, share * most)) return *factor;
   }
-  for (Eigen::Index j = 0; j < covariance.rows(); ++j) {
+  for (std::size_t j = 0; j < covariance.rows(); ++j) {
     if (covariance(j, j) >= -most) continue;
     refuse<std::domain_error>(function, "a variance = ", covariance(j, j),
                               " is out of range; use 0 or more, or if that is "

@@ -35,7 +35,7 @@ class linear_map {
   }
   void add_output(std::size_t output, double factor) { add_input(dimension_ + output, factor); }
 
-  void operator()(std::span<double> rows) const {
+  EVENLY_LAZY void operator()(std::span<double> rows) const {
     std::vector<double> storage(slot(2 * dimension_) + 8);
     double* const slots = storage.data() + values_before_line(storage.data());
     dispatch([=, d = dimension_, sums = std::span(sums_), terms = terms_.data()]<word_pack Words>()

@@ -10,7 +10,8 @@
 #include <utility>
 #include <vector>
 
-#include "evenly/dependence/detail/factors.hpp"
+#include "evenly/core/detail/checks.hpp"
+#include "evenly/dependence/detail/eigenvectors.hpp"
 #include "evenly/dependence/detail/linear_map.hpp"
 
 namespace evenly::detail {
@@ -24,7 +25,7 @@ struct path_place {
 /// Each way returns how much variance each of its normals gives the whole path, to about a constant factor.
 using path_importance = std::vector<double>;
 
-inline path_importance path_by_steps(std::span<const double> times, const path_place& at) {
+EVENLY_LAZY path_importance path_by_steps(std::span<const double> times, const path_place& at) {
   path_importance importance;
   for (std::size_t j = 0; j < times.size(); ++j) {
     const double step = times[j] - (j > 0 ? times[j - 1] : 0);
@@ -36,7 +37,7 @@ inline path_importance path_by_steps(std::span<const double> times, const path_p
   return importance;
 }
 
-inline path_importance path_by_bridge(std::span<const double> times, const path_place& at) {
+EVENLY_LAZY path_importance path_by_bridge(std::span<const double> times, const path_place& at) {
   at.map.define(at.output + times.size() - 1);
   at.map.add_input(at.input, std::sqrt(times.back()));
   path_importance importance = {times.back() * static_cast<double>(times.size() + 1)};
@@ -58,43 +59,27 @@ inline path_importance path_by_bridge(std::span<const double> times, const path_
   return importance;
 }
 
-/// An eigenvector's sign is arbitrary. Its first clear entry is made positive, for the same points
-/// everywhere.
-inline void fix_signs(Eigen::MatrixXd& factor) {
-  for (Eigen::Index j = 0; j < factor.cols(); ++j) {
-    const double clear = 1e-4 * factor.col(j).cwiseAbs().maxCoeff();
-    Eigen::Index i = 0;
-    while (std::abs(factor(i, j)) < clear) ++i;
-    if (factor(i, j) < 0) factor.col(j) *= -1;
-  }
-}
-
 /// The principal components of a path, the largest first.
-inline Eigen::MatrixXd path_components(const char* function, std::span<const double> times) {
+EVENLY_LAZY columns path_components(const char* function, std::span<const double> times) {
   check_count(function, "dimension", times.size(), 1, 4096, " with principal components, or use the bridge");
-  const auto d = static_cast<Eigen::Index>(times.size());
-  const eigen_solver parts =
-      eigen_parts(function, Eigen::MatrixXd::NullaryExpr(d, d, [&](Eigen::Index i, Eigen::Index j) {
-                    return times[static_cast<std::size_t>((std::min)(i, j))];
-                  }));
-  Eigen::MatrixXd factor =
-      (parts.eigenvectors() * parts.eigenvalues().cwiseMax(0).cwiseSqrt().asDiagonal()).rowwise().reverse();
-  fix_signs(factor);
-  return factor;
+  columns covariance(times.size(), times.size());
+  for (std::size_t j = 0; j < times.size(); ++j) {
+    for (std::size_t i = 0; i < times.size(); ++i) covariance(i, j) = times[(std::min)(i, j)];
+  }
+  return with_fixed_signs(principal_factor(eigen_parts_of(function, std::move(covariance))));
 }
 
-inline path_importance path_by_components(const Eigen::MatrixXd& components, const path_place& at) {
+EVENLY_LAZY path_importance path_by_components(const columns& components, const path_place& at) {
   path_importance importance;
-  for (Eigen::Index i = 0; i < components.rows(); ++i) {
-    at.map.define(at.output + static_cast<std::size_t>(i));
-    for (Eigen::Index j = 0; j < components.cols(); ++j)
-      at.map.add_input(at.input + static_cast<std::size_t>(j), components(i, j));
-    importance.push_back(components.col(i).squaredNorm());
+  for (std::size_t i = 0; i < components.rows(); ++i) {
+    at.map.define(at.output + i);
+    for (std::size_t j = 0; j < components.cols(); ++j) at.map.add_input(at.input + j, components(i, j));
+    importance.push_back(dot(components.col(i), components.col(i), components.rows()));
   }
   return importance;
 }
 
-inline void check_times(const char* function, std::span<const double> times) {
+EVENLY_LAZY void check_times(const char* function, std::span<const double> times) {
   for (std::size_t j = 0; j < times.size(); ++j) {
     if ((j == 0 ? times[j] >= 0 : times[j] > times[j - 1]) && std::isfinite(times[j])) continue;
     refuse<std::domain_error>(function, "times[", j, "] = ", times[j], " does not come after ",

@@ -21,10 +21,10 @@ namespace evenly::detail {
 class tied_pairing {
  public:
   /// `sorted` has each column's values in order. In the unit cube, a few ties are accidents of rounding.
-  static bool has_ties(const column_major& sorted, bool is_unit_cube) {
-    const Eigen::Index apart = is_unit_cube ? 2 + sorted.rows() / 1000 : 1;
-    for (Eigen::Index j = 0; j < sorted.cols(); ++j) {
-      for (Eigen::Index i = apart; i < sorted.rows(); ++i) {
+  static bool has_ties(const columns& sorted, bool is_unit_cube) {
+    const std::size_t apart = is_unit_cube ? 2 + sorted.rows() / 1000 : 1;
+    for (std::size_t j = 0; j < sorted.cols(); ++j) {
+      for (std::size_t i = apart; i < sorted.rows(); ++i) {
         if (sorted(i, j) == sorted(i - apart, j)) return true;
       }
     }
@@ -32,41 +32,40 @@ class tied_pairing {
   }
 
   /// `values` has the same columns in the design's own order.
-  tied_pairing(const column_major& values, const column_major& sorted, const rank_target& target,
-               std::uint64_t seed)
+  EVENLY_LAZY tied_pairing(const columns& values, const columns& sorted, const rank_target& target,
+                           std::uint64_t seed)
       : target_(target),
         n_(values.rows()),
         d_(values.cols()),
         levels_(averaged_ranks(sorted)),
-        ranks_(static_cast<std::size_t>(n_ * d_)),
+        ranks_(n_ * d_),
         noise_(seed) {
     // The source's own order within a group could line up with another column, so chance sets it.
-    for (Eigen::Index j = 0; j < d_; ++j) {
-      std::vector<std::uint32_t> rows(static_cast<std::size_t>(n_));
+    for (std::size_t j = 0; j < d_; ++j) {
+      std::vector<std::uint32_t> rows(n_);
       for (std::uint32_t i = 0; i < rows.size(); ++i) rows[i] = i;
       noise_.shuffle(std::span(rows));
-      set_ranks(
-          j, [&](Eigen::Index i) { return values(i, j); }, rows);
+      set_ranks(j, values.col(j), rows);
     }
     move_scores();
     for (int sweep = 0; sweep < 40 && largest_error() > close_enough; ++sweep) {
-      const double before = miss_.squaredNorm();
-      for (Eigen::Index j = 0; j < d_; ++j) swap_within(j);
-      if (miss_.squaredNorm() > 0.98 * before) break;
+      const double before = length_of(miss_);
+      for (std::size_t j = 0; j < d_; ++j) swap_within(j);
+      if (length_of(miss_) > 0.99 * before) break;
     }
   }
 
   /// Refuses a target beyond what a pair of columns reaches in the same order or in opposite ones (Frechet's
   /// bounds), by more than another draw of the design could make up for.
-  static void check_reach(const column_major& sorted, const rank_target& target) {
-    const column_major levels = averaged_ranks(sorted);
-    const Eigen::Index n = levels.rows();
-    for (Eigen::Index i = 0; i < levels.cols(); ++i) {
-      for (Eigen::Index j = i + 1; j < levels.cols(); ++j) {
-        const double wanted = target.correlation(i, j);
+  EVENLY_LAZY static void check_reach(const columns& sorted, const rank_target& target) {
+    const columns levels = averaged_ranks(sorted);
+    const std::size_t n = levels.rows();
+    for (std::size_t i = 0; i < levels.cols(); ++i) {
+      for (std::size_t j = i + 1; j < levels.cols(); ++j) {
+        const double wanted = target(i, j);
         if (wanted == 0) continue;
         double least = 0, most = 0;
-        for (Eigen::Index k = 0; k < n; ++k)
+        for (std::size_t k = 0; k < n; ++k)
           least += levels(k, i) * levels(n - 1 - k, j), most += levels(k, i) * levels(k, j);
         if (std::abs(wanted - std::clamp(wanted, least, most)) <=
             0.02 + 2 / std::sqrt(static_cast<double>(n)))
@@ -78,112 +77,103 @@ class tied_pairing {
     }
   }
 
-  std::size_t rank(std::size_t i, std::size_t j) const {
-    return ranks_[j * static_cast<std::size_t>(n_) + i];
-  }
-  double largest_error() const { return miss_.cwiseAbs().maxCoeff(); }
+  std::size_t rank(std::size_t i, std::size_t j) const { return ranks_[j * n_ + i]; }
+  double largest_error() const { return largest_size(miss_.values()); }
 
  private:
   static constexpr double close_enough = 0.002;
 
   /// Centred, and of length 1 unless the column is constant.
-  static column_major averaged_ranks(const column_major& sorted) {
-    column_major levels(sorted.rows(), sorted.cols());
-    for (Eigen::Index j = 0; j < sorted.cols(); ++j) {
-      for (Eigen::Index first = 0, end = 0; first < sorted.rows(); first = end) {
+  EVENLY_LAZY static columns averaged_ranks(const columns& sorted) {
+    columns levels(sorted.rows(), sorted.cols());
+    for (std::size_t j = 0; j < sorted.cols(); ++j) {
+      for (std::size_t first = 0, end = 0; first < sorted.rows(); first = end) {
         while (end < sorted.rows() && sorted(end, j) == sorted(first, j)) ++end;
-        for (Eigen::Index i = first; i < end; ++i)
-          levels(i, j) = static_cast<double>(first + end - sorted.rows());
+        for (std::size_t i = first; i < end; ++i)
+          levels(i, j) = static_cast<double>(first + end) - static_cast<double>(sorted.rows());
       }
-      levels.col(j).normalize();
+      const double length = std::sqrt(dot(levels.col(j), levels.col(j), levels.rows()));
+      if (length > 0) scale(levels.col(j), 1 / length, levels.rows());
     }
     return levels;
   }
 
-  std::uint32_t& rank_at(Eigen::Index i, Eigen::Index j) {
-    return ranks_[static_cast<std::size_t>(j * n_ + i)];
-  }
+  std::uint32_t& rank_at(std::size_t i, std::size_t j) { return ranks_[j * n_ + i]; }
 
   /// Equal keys go by `tie_breaks`.
-  template <std::invocable<Eigen::Index> Key>
-  void set_ranks(Eigen::Index j, const Key& key, std::span<const std::uint32_t> tie_breaks) {
+  EVENLY_LAZY void set_ranks(std::size_t j, const double* keys, std::span<const std::uint32_t> tie_breaks) {
     std::vector<std::pair<double, std::uint32_t>> order;
     for (std::uint32_t place = 0; place < tie_breaks.size(); ++place)
-      order.emplace_back(key(tie_breaks[place]), place);
+      order.emplace_back(keys[tie_breaks[place]], place);
     std::sort(order.begin(), order.end());
     for (std::uint32_t rank = 0; rank < order.size(); ++rank)
       rank_at(tie_breaks[order[rank].second], j) = rank;
   }
 
   /// Sets `arranged_` and `miss_` from the ranks, and returns their correlations.
-  column_major measure() {
-    arranged_.resize(n_, d_);
-    for (Eigen::Index j = 0; j < d_; ++j) {
-      for (Eigen::Index i = 0; i < n_; ++i) arranged_(i, j) = levels_(rank_at(i, j), j);
+  EVENLY_LAZY columns measure() {
+    arranged_ = columns(n_, d_);
+    for (std::size_t j = 0; j < d_; ++j) {
+      for (std::size_t i = 0; i < n_; ++i) arranged_(i, j) = levels_(rank_at(i, j), j);
     }
-    column_major found = inner_products(arranged_, 1);
-    found.diagonal().setOnes();
-    miss_ = found - target_.correlation;
+    columns found = inner_products(arranged_);
+    for (std::size_t j = 0; j < d_; ++j) found(j, j) = 1;
+    miss_ = target_.misses(found);
     return found;
   }
 
-  void move_scores() {
+  EVENLY_LAZY void move_scores() {
     const double root = std::sqrt(static_cast<double>(n_));
-    std::vector<std::uint32_t> rows(static_cast<std::size_t>(n_)), best;
-    column_major scores(n_, d_);
-    for (Eigen::Index i = 0; i < n_; ++i) {
-      rows[static_cast<std::size_t>(i)] = static_cast<std::uint32_t>(i);
-      for (Eigen::Index j = 0; j < d_; ++j)
-        scores(i, j) = (rank_at(i, j) + 1.0) / static_cast<double>(n_ + 1);
+    std::vector<std::uint32_t> rows(n_), best;
+    columns scores(n_, d_);
+    for (std::size_t i = 0; i < n_; ++i) {
+      rows[i] = static_cast<std::uint32_t>(i);
+      for (std::size_t j = 0; j < d_; ++j) scores(i, j) = (rank_at(i, j) + 1.0) / static_cast<double>(n_ + 1);
     }
     // The start is a Gaussian copula.
-    normal_quantiles({scores.data(), static_cast<std::size_t>(scores.size())}, 0, 1 / root);
-    if (!target_.is_identity) scores = target_.imposed_on(scores, column_major::Identity(d_, d_), 0);
+    normal_quantiles(scores.values(), 0, 1 / root);
+    if (!target_.is_identity()) scores = target_.imposed_on(scores, columns::identity(d_), 0);
     double least_miss = HUGE_VAL, last_miss = HUGE_VAL, gain = 1;
     for (int pass = 0; pass < 40 && gain > 0.05; ++pass) {
-      for (Eigen::Index j = 0; j < d_; ++j)
-        set_ranks(
-            j, [&](Eigen::Index i) { return scores(i, j); }, rows);
-      const column_major found = measure();
-      const double miss = miss_.norm();
+      for (std::size_t j = 0; j < d_; ++j) set_ranks(j, scores.col(j), rows);
+      const columns found = measure();
+      const double miss = length_of(miss_);
       if (miss < least_miss) least_miss = miss, best = ranks_;
       if (largest_error() < close_enough) break;
       gain *= miss > last_miss ? 0.5 : 1, last_miss = miss;
-      scores += gain * (target_.imposed_on(arranged_, found, 1e-4) - arranged_);
+      add_multiple(scores.col(0), gain, target_.imposed_on(arranged_, found, 1e-4).col(0), n_ * d_);
+      add_multiple(scores.col(0), -gain, arranged_.col(0), n_ * d_);
     }
     ranks_ = std::move(best);
     measure();
   }
 
   /// Keeps each random swap in the column that lowers the sum of squared misses.
-  void swap_within(Eigen::Index j) {
-    if (miss_.col(j).cwiseAbs().maxCoeff() <= close_enough) return;
-    const column_major by_row = arranged_.transpose();
-    std::vector<double> change(static_cast<std::size_t>(d_));
-    const auto rows = static_cast<std::uint64_t>(n_);
-    for (std::uint64_t draws = 0, tries = 0; draws < 200 * rows && tries < 4 * rows; ++draws) {
-      const auto a = static_cast<Eigen::Index>(noise_.below(rows)),
-                 b = static_cast<Eigen::Index>(noise_.below(rows));
+  EVENLY_LAZY void swap_within(std::size_t j) {
+    if (largest_size({miss_.col(j), d_}) <= close_enough) return;
+    const columns by_row = transposed(arranged_);
+    std::vector<double> change(d_);
+    for (std::uint64_t draws = 0, tries = 0; draws < 200 * n_ && tries < 4 * n_; ++draws) {
+      const auto a = noise_.below(n_), b = noise_.below(n_);
       const double step = arranged_(b, j) - arranged_(a, j);
       if (step == 0) continue;
       ++tries;
       double growth = 0;
-      for (Eigen::Index k = 0; k < d_; ++k) {
-        const double moved = change[static_cast<std::size_t>(k)] =
-            k == j ? 0 : step * (by_row(k, a) - by_row(k, b));
+      for (std::size_t k = 0; k < d_; ++k) {
+        const double moved = change[k] = k == j ? 0 : step * (by_row(k, a) - by_row(k, b));
         growth += moved * (2 * miss_(k, j) + moved);
       }
       if (growth > -1e-12) continue;
-      for (Eigen::Index k = 0; k < d_; ++k) miss_(j, k) = miss_(k, j) += change[static_cast<std::size_t>(k)];
+      for (std::size_t k = 0; k < d_; ++k) miss_(j, k) = miss_(k, j) += change[k];
       std::swap(arranged_(a, j), arranged_(b, j));
       std::swap(rank_at(a, j), rank_at(b, j));
     }
   }
 
   const rank_target& target_;
-  Eigen::Index n_, d_;
+  std::size_t n_, d_;
   /// The averaged ranks in order, and as they are paired now; and their correlations less the target.
-  column_major levels_, arranged_, miss_;
+  columns levels_, arranged_, miss_;
   std::vector<std::uint32_t> ranks_;
   random_sequence noise_;
 };

@@ -9,13 +9,15 @@
 #include <utility>
 #include <vector>
 
+#include "evenly/detail/compile/lazy.hpp"
+
 namespace evenly::detail {
 
 /// Whole numbers n_k >= least that sum to `total` and minimise the sum of share_k^2 / n_k. That is Neyman's
 /// allocation for shares p sigma, and the proportional one for shares p. Needs enough runs and a
 /// share above 0.
-inline std::vector<std::uint64_t> allocate_runs(std::uint64_t total, std::span<const double> shares,
-                                                std::uint64_t least) {
+EVENLY_LAZY std::vector<std::uint64_t> allocate_runs(std::uint64_t total, std::span<const double> shares,
+                                                     std::uint64_t least) {
   const double sum = std::accumulate(shares.begin(), shares.end(), 0.0);
   const double spare = static_cast<double>(total - least * shares.size()) *
                        (1 - 0x1p-52 * static_cast<double>(shares.size() + 4));

@@ -10,6 +10,8 @@
 #include <span>
 #include <vector>
 
+#include "evenly/detail/compile/lazy.hpp"
+
 namespace evenly::detail {
 
 /// `squares` is the integral of (h - mean)^2, so a large offset in h costs no accuracy.
@@ -50,14 +52,15 @@ inline constexpr std::array<gauss_node, 7> lobatto_7 = {{{-1, 1. / 21},
                                                          {1, 1. / 21}}};
 
 /// Stays just inside [a, b], since h may be infinite at a round probability.
-inline moments node_moments(const unit_function& h, double a, double b, const gauss_node& node) {
+EVENLY_LAZY moments node_moments(const unit_function& h, double a, double b, const gauss_node& node) {
   const double u = std::abs(node.place) < 1 ? a + (b - a) / 2 * (1 + node.place)
                    : node.place < 0         ? std::nextafter(a, b)
                                             : std::nextafter(b, a);
   return {(b - a) / 2 * node.weight, h(u), 0};
 }
 
-inline moments rule_moments(const unit_function& h, double a, double b, std::span<const gauss_node> rule) {
+EVENLY_LAZY moments rule_moments(const unit_function& h, double a, double b,
+                                 std::span<const gauss_node> rule) {
   moments sum;
   for (const gauss_node& node : rule) sum += node_moments(h, a, b, node);
   return sum;
@@ -65,7 +68,7 @@ inline moments rule_moments(const unit_function& h, double a, double b, std::spa
 
 /// The edges of panels that cover [a, b] and shrink fourfold towards 0 and 1. They stop 2^-46 short of the
 /// ends, since doubles near 1 are too coarse beyond.
-inline std::vector<double> panel_edges(double a, double b) {
+EVENLY_LAZY std::vector<double> panel_edges(double a, double b) {
   constexpr double margin = 0x1p-46;
   std::vector<double> edges = {a == 0 ? (std::min)(margin, b / 2) : a};
   const double last = b == 1 ? (std::max)(1 - margin, (a + 1) / 2) : b;
@@ -88,7 +91,7 @@ struct integral {
 };
 
 /// Halves the least certain piece until all agree with their halves, a bounded number of times.
-inline integral adaptive_moments(const unit_function& h, double a, double b, std::size_t most_pieces) {
+EVENLY_LAZY integral adaptive_moments(const unit_function& h, double a, double b, std::size_t most_pieces) {
   struct piece {
     double a, b;
     moments left, right;
@@ -132,14 +135,14 @@ inline bool diverges(const moments& outer, const moments& inner, double centre, 
 }
 
 /// Whether that moment of h is finite at both ends of the unit interval, as far as doubles can tell.
-inline bool has_finite_tails(const unit_function& h, int order) {
+EVENLY_LAZY bool has_finite_tails(const unit_function& h, int order) {
   const auto panel = [&](double a, double b) { return rule_moments(h, a, b, gauss_3); };
   constexpr double edge = 0x1p-42;
   return !diverges(panel(edge, 4 * edge), panel(4 * edge, 16 * edge), h(0x1p-10), order) &&
          !diverges(panel(1 - 4 * edge, 1 - edge), panel(1 - 16 * edge, 1 - 4 * edge), h(1 - 0x1p-10), order);
 }
 
-inline integral cell_moments(const unit_function& h, double a, double b, std::size_t most_pieces = 32) {
+EVENLY_LAZY integral cell_moments(const unit_function& h, double a, double b, std::size_t most_pieces = 32) {
   const std::vector<double> edges = panel_edges(a, b);
   integral cell;
   for (std::size_t i = 1; i < edges.size(); ++i) {
@@ -151,7 +154,7 @@ inline integral cell_moments(const unit_function& h, double a, double b, std::si
 }
 
 /// NaN if it is not finite. A mean that is lost in the spread is 0.
-inline double unit_mean(const unit_function& h) {
+EVENLY_LAZY double unit_mean(const unit_function& h) {
   if (!has_finite_tails(h, 1)) return std::nan("");
   const double mean = cell_moments(h, 0, 1, 400).value.mean;
   return std::abs(mean) < 1e-9 * std::abs(h(0.75) - h(0.25)) ? 0 : mean;

@@ -2,13 +2,13 @@
 
 #include <algorithm>
 #include <bit>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <span>
 #include <utility>
 #include <vector>
 
+#include "evenly/detail/compile/function_ref.hpp"
 #include "evenly/detail/memory.hpp"
 
 namespace evenly::detail {
@@ -16,14 +16,13 @@ namespace evenly::detail {
 /// Ranks columns by a bucket sort of 32-bit keys: linear time when the keys are spread out, n log n at worst.
 class ranker {
  public:
-  explicit ranker(std::size_t rows)
+  EVENLY_LAZY explicit ranker(std::size_t rows)
       : shift_(32 - (std::min)(31, static_cast<int>(std::bit_width(rows)))),
         ends_(large_buffer<std::uint32_t>((std::size_t{1} << (32 - shift_)) + 1)),
         order_(large_buffer<std::uint64_t>(rows)) {}
 
   /// Replaces each key by its rank. Equal keys go by `exact(row)`, and then by row.
-  template <std::invocable<std::size_t> Exact>
-  void rank(std::span<std::uint32_t> keys, const Exact& exact) {
+  EVENLY_LAZY void rank(std::span<std::uint32_t> keys, function_ref<double(std::size_t)> exact) {
     sort(keys);
     for (std::size_t i = 0; i < order_.size(); ++i) {
       if (i + 1 < order_.size() && order_[i] >> 32 == order_[i + 1] >> 32) break_ties(i, exact);
@@ -32,7 +31,7 @@ class ranker {
   }
 
  private:
-  void sort(std::span<const std::uint32_t> keys) {
+  EVENLY_LAZY void sort(std::span<const std::uint32_t> keys) {
     const int shift = shift_;
     std::uint32_t* const ends = ends_.data();
     std::uint64_t* const order = order_.data();
@@ -52,12 +51,11 @@ class ranker {
   }
 
   /// Orders the run of equal keys that starts at `begin`.
-  template <class Exact>
-  void break_ties(std::size_t begin, const Exact& exact) {
+  EVENLY_LAZY void break_ties(std::size_t begin, function_ref<double(std::size_t)> exact) {
     std::vector<std::pair<double, std::uint32_t>> tied;
     for (std::size_t i = begin; i < order_.size() && order_[i] >> 32 == order_[begin] >> 32; ++i) {
       const auto row = static_cast<std::uint32_t>(order_[i]);
-      tied.emplace_back(static_cast<double>(exact(row)), row);
+      tied.emplace_back(exact(row), row);
     }
     std::sort(tied.begin(), tied.end());
     // The keys are made to differ, so that the run is not taken up again.

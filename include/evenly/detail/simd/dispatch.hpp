@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "evenly/detail/compile/lazy.hpp"
 #include "evenly/detail/simd/pack.hpp"
 
 namespace evenly::detail {

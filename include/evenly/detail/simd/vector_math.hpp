@@ -114,7 +114,7 @@ void transform_values(std::span<double> values, const Function& function) {
 
 /// Whether the bits of every value, masked, are at most those of `limit`. Bits order as the numbers do, with
 /// NaN above infinity and negative numbers above that.
-inline bool all_bits_within(std::span<const double> values, std::uint64_t mask, double limit) {
+EVENLY_LAZY bool all_bits_within(std::span<const double> values, std::uint64_t mask, double limit) {
   const auto most = std::bit_cast<std::uint64_t>(limit);
   bool within = true;
   dispatch([=, &within]<word_pack Words>() EVENLY_ALWAYS_INLINE {

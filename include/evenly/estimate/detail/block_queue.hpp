@@ -5,15 +5,15 @@
 #include <cstddef>
 #include <cstdint>
 #include <exception>
-#include <functional>
 #include <mutex>
 #include <optional>
 #include <span>
-#include <system_error>
 #include <thread>
 #include <utility>
 #include <vector>
 
+#include "evenly/detail/compile/function_ref.hpp"
+#include "evenly/detail/compile/lazy.hpp"
 #include "evenly/estimate/detail/block_plan.hpp"
 
 namespace evenly::detail {
@@ -31,32 +31,34 @@ class abandon_signal {
   std::uint64_t ticket_;
 };
 
-using block_source = std::function<std::optional<row_block>()>;
-/// Adds a block's numbers to an empty vector. Each thread works with its own copy.
-using block_worker = std::function<void(const row_block&, abandon_signal, std::vector<double>&)>;
+using block_source = function_ref<std::optional<row_block>()>;
+/// Adds a block's numbers to an empty vector.
+using block_work = function_ref<void(const row_block&, abandon_signal, std::vector<double>&)>;
+/// Does the given work on blocks until there are none left.
+using block_loop = function_ref<void(block_work)>;
+/// Called once on each thread: it sets up what that thread needs, and enters the loop.
+using block_worker = function_ref<void(block_loop)>;
 /// Takes the blocks one at a time and in order, and returns whether to go on.
-using block_consumer = std::function<bool(const row_block&, std::span<const double>)>;
+using block_consumer = function_ref<bool(const row_block&, std::span<const double>)>;
 
 /// Hands blocks to threads and their results to the consumer. Whatever the timing, the consumer sees what it
 /// would on one thread, and the error that reaches the caller is that of the earliest block.
 class block_queue {
  public:
-  block_queue(block_source source, block_consumer consume, std::size_t threads)
-      : source_(std::move(source)),
-        consume_(std::move(consume)),
-        threads_(threads),
-        slots_(threads == 1 ? 1 : 64 * threads) {}
+  EVENLY_LAZY block_queue(block_source source, block_consumer consume, std::size_t threads)
+      : source_(source), consume_(consume), threads_(threads), slots_(threads == 1 ? 1 : 64 * threads) {}
 
-  void run(const block_worker& worker) {
-    std::vector<std::thread> helpers;
-    helpers.reserve(threads_ - 1);
+  EVENLY_LAZY void run(block_worker worker) {
+    std::vector<std::thread> helpers(threads_ - 1);
     try {
-      for (std::size_t t = 1; t < threads_; ++t) helpers.emplace_back([&] { work(worker); });
-    } catch (const std::system_error&) {
+      for (std::thread& helper : helpers) helper = std::thread([&] { work(worker); });
+    } catch (const std::exception&) {
       // The threads that did start do all the work, and the result is the same.
     }
     work(worker);
-    for (std::thread& helper : helpers) helper.join();
+    for (std::thread& helper : helpers) {
+      if (helper.joinable()) helper.join();
+    }
     if (error_) std::rethrow_exception(error_);
   }
 
@@ -69,35 +71,38 @@ class block_queue {
 
   slot& slot_of(std::uint64_t ticket) { return slots_[static_cast<std::size_t>(ticket % slots_.size())]; }
 
-  void work(const block_worker& prototype) {
+  EVENLY_LAZY void work(block_worker worker) {
     std::unique_lock lock(mutex_);
-    std::vector<double> result;
     std::uint64_t ticket = issued_;
     try {
-      // Copied here, so that its memory shares no cache line with another thread's.
-      const block_worker worker = prototype;
-      for (;;) {
-        room_.wait(lock, [&] { return issued_ - consumed_ < slots_.size() || issued_ > last_ticket_; });
-        const std::optional<row_block> block = issued_ > last_ticket_ ? std::nullopt : source_();
-        if (!block) return;
-        ticket = issued_++;
-        lock.unlock();
-        result.clear();
-        worker(*block, abandon_signal(last_ticket_, ticket), result);
-        lock.lock();
-        slot& mine = slot_of(ticket);
-        mine.block = *block, mine.is_ready = true;
-        mine.result.swap(result);
-        for (; consumed_ <= last_ticket_ && slot_of(consumed_).is_ready; ++consumed_) {
-          slot& next = slot_of(ticket = consumed_);
-          next.is_ready = false;
-          if (!consume_(next.block, next.result)) end_at(ticket, nullptr);
-        }
-        room_.notify_all();
-      }
+      worker([&](block_work work_on) { take_blocks(work_on, lock, ticket); });
     } catch (...) {
       if (!lock.owns_lock()) lock.lock();
       end_at(ticket, std::current_exception());
+      room_.notify_all();
+    }
+  }
+
+  /// `ticket` is that of the block at work, should it throw.
+  EVENLY_LAZY void take_blocks(block_work work_on, std::unique_lock<std::mutex>& lock,
+                               std::uint64_t& ticket) {
+    for (std::vector<double> result;;) {
+      while (issued_ - consumed_ >= slots_.size() && issued_ <= last_ticket_) room_.wait(lock);
+      const std::optional<row_block> block = issued_ > last_ticket_ ? std::nullopt : source_();
+      if (!block) return;
+      ticket = issued_++;
+      lock.unlock();
+      result.clear();
+      work_on(*block, abandon_signal(last_ticket_, ticket), result);
+      lock.lock();
+      slot& mine = slot_of(ticket);
+      mine.block = *block, mine.is_ready = true;
+      mine.result.swap(result);
+      for (; consumed_ <= last_ticket_ && slot_of(consumed_).is_ready; ++consumed_) {
+        slot& next = slot_of(ticket = consumed_);
+        next.is_ready = false;
+        if (!consume_(next.block, next.result)) end_at(ticket, nullptr);
+      }
       room_.notify_all();
     }
   }

@@ -116,7 +116,7 @@ class gathering_group : public process_group {
   }
 
   /// A process that has failed sends its failure to whichever exchange the others come to next.
-  std::vector<message> exchange(std::string_view function, step now, message mine) const {
+  EVENLY_LAZY std::vector<message> exchange(std::string_view function, step now, message mine) const {
     mine.push_back(static_cast<double>(now));
     is_over_ = true;
     std::vector<message> all = all_gather(mine);
@@ -138,7 +138,7 @@ class gathering_group : public process_group {
   }
 
   /// Each greeting starts with whether that process reports progress.
-  std::vector<message> greet(const block_job& job, std::size_t threads, bool reports) const {
+  EVENLY_LAZY std::vector<message> greet(const block_job& job, std::size_t threads, bool reports) const {
     check_threads(job.function, threads);
     if (threads > 1) check_threads_allowed(job.function);
     std::vector<message> all = exchange(job.function, step::greeting,

@@ -93,7 +93,7 @@ class list_end {
   double sign_;
 };
 
-inline void look_for_steps(const list_end& end, const influence& effect, hazards& found) {
+EVENLY_LAZY void look_for_steps(const list_end& end, const influence& effect, hazards& found) {
   const auto rise = [&](std::size_t outer, std::size_t inner) {
     return std::abs(effect.of(end.run(outer).value) - effect.of(end.run(inner).value)) *
            end.weight_across(outer, inner);
@@ -124,7 +124,8 @@ struct tail_spread {
   bool is_too_long = false;
 };
 
-inline tail_spread spread_of_tail(const list_end& end, const influence& effect, std::uint64_t replicates) {
+EVENLY_LAZY tail_spread spread_of_tail(const list_end& end, const influence& effect,
+                                       std::uint64_t replicates) {
   constexpr std::size_t least_fitted = 8;
   const std::size_t rare = end.rare_runs();
   // Rare events have a tail of their own, which starts at the least of them. Too few to fit are left to the
@@ -168,7 +169,7 @@ inline tail_spread spread_of_tail(const list_end& end, const influence& effect, 
 }
 
 /// Tails that pull opposite ways leave the replicates' values symmetric, and Student's t then holds.
-inline void look_at_tails(const output_profile& profile, const influence& effect, hazards& found) {
+EVENLY_LAZY void look_at_tails(const output_profile& profile, const influence& effect, hazards& found) {
   const std::span<const observation> terms = profile.terms.empty() ? profile.outputs : profile.terms;
   const std::array tails = {spread_of_tail({terms, -1}, effect, profile.replicates),
                             spread_of_tail({terms, 1}, effect, profile.replicates)};
@@ -191,7 +192,7 @@ inline double weight_at(const output_profile& profile, double threshold) {
   return above == 0 || above == falling.size() ? 1 : falling.weight_across(above - 1, above);
 }
 
-inline hazards hazards_of(const output_profile& profile, const influence& effect = {}) {
+EVENLY_LAZY hazards hazards_of(const output_profile& profile, const influence& effect = {}) {
   hazards found;
   const std::vector<observation>& outputs = profile.outputs;
   if (outputs.empty()) return found;

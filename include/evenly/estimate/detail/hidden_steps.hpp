@@ -17,13 +17,13 @@ namespace evenly::detail {
 /// Takes a cubic in each input out of the sampled outputs, and looks along each input for a jump in the rest.
 class step_finder {
  public:
-  explicit step_finder(const run_sample& sample) : sample_(sample), runs_(sample.size()) {
+  EVENLY_LAZY explicit step_finder(const run_sample& sample) : sample_(sample), runs_(sample.size()) {
     if (runs_ < 4 * window || runs_ < 2 * degree * sample.inputs) return;
     for (std::size_t j = 0; j < sample.inputs; ++j) axes_.push_back(axis_of(j));
   }
 
   /// The greatest jump in weight x output.
-  double greatest(std::size_t output) const {
+  EVENLY_LAZY double greatest(std::size_t output) const {
     if (axes_.empty()) return 0;
     std::vector<double> rest(runs_);
     for (std::size_t i = 0; i < runs_; ++i) rest[i] = sample_.output(i, output).value;
@@ -76,7 +76,7 @@ class step_finder {
     return part;
   }
 
-  axis axis_of(std::size_t j) const {
+  EVENLY_LAZY axis axis_of(std::size_t j) const {
     axis result{std::vector<observation>(runs_), {std::vector<double>(runs_)}};
     for (std::size_t i = 0; i < runs_; ++i) {
       // A model may make a finite output of an input that is not.
@@ -94,7 +94,8 @@ class step_finder {
     return result;
   }
 
-  double greatest_along(const axis& input, const double* coefficients, std::span<const double> rest) const {
+  EVENLY_LAZY double greatest_along(const axis& input, const double* coefficients,
+                                    std::span<const double> rest) const {
     // Sums of the rest and of its square, over the runs before each place.
     std::vector<double> sums(runs_ + 1), squares(runs_ + 1);
     for (std::size_t i = 0; i < runs_; ++i) {

@@ -14,7 +14,7 @@ class output_profiler {
   output_profiler(const run_watch& watch, bool is_event) : watch_(&watch), is_event_(is_event) {}
 
   /// `mean` has the error bar of its replicates alone.
-  output_profile profile(const estimate& mean, std::size_t output) {
+  EVENLY_LAZY output_profile profile(const estimate& mean, std::size_t output) {
     if (!mean.has_error_bar()) return {};
     output_profile result = watch_->profile(output);
     result.replicates = mean.degrees_of_freedom + 1;

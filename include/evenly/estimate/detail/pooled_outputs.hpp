@@ -71,7 +71,7 @@ class pooled_outputs {
 
  private:
   /// Each output with the weight at or below it.
-  const std::vector<observation>& sorted() const {
+  EVENLY_LAZY const std::vector<observation>& sorted() const {
     std::call_once(is_sorted_, [this] {
       sorted_.reserve(replicates_.size() * replicates_[0].values.size());
       for (const replicate_outputs& own : replicates_) {
@@ -86,7 +86,7 @@ class pooled_outputs {
     return sorted_;
   }
 
-  std::size_t place_of(double p) const {
+  EVENLY_LAZY std::size_t place_of(double p) const {
     const std::vector<observation>& all = sorted();
     const double wanted = p * all.back().weight;
     return static_cast<std::size_t>(

@@ -3,7 +3,6 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <functional>
 #include <memory>
 #include <span>
 #include <string_view>
@@ -21,7 +20,7 @@ struct block_job {
   /// A number that processes share if they were given the same seed.
   double fingerprint = 0;
   block_worker worker;
-  std::function<void(const row_block&, std::span<const double>)> consume;
+  function_ref<void(const row_block&, std::span<const double>)> consume;
 };
 
 /// An estimator calls `begin`, then `run` any number of times, and then `end`; or `abandon` as soon as it

@@ -19,7 +19,7 @@ namespace evenly::detail {
 inline constexpr std::uint64_t most_streamed_rows = 4096;
 
 /// Returns how many rows were consumed: all, unless the progress callback cancelled.
-inline std::uint64_t run_blocks(const block_job& job, const estimate_options& options) {
+EVENLY_LAZY std::uint64_t run_blocks(const block_job& job, const estimate_options& options) {
   if (options.cluster) return options.cluster->run(job, options.threads, options.progress);
   check_threads(job.function, options.threads);
   const std::uint64_t total = job.range.size();
@@ -33,8 +33,8 @@ inline std::uint64_t run_blocks(const block_job& job, const estimate_options& op
     done += block.count;
     return !options.progress || options.progress({done, total});
   };
-  block_queue([&] { return plan.done() ? std::nullopt : std::optional(plan.next()); }, consume, threads)
-      .run(job.worker);
+  const auto next = [&] { return plan.done() ? std::nullopt : std::optional(plan.next()); };
+  block_queue(next, consume, threads).run(job.worker);
   return done;
 }
 

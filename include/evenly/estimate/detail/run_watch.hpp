@@ -7,12 +7,13 @@
 #include <array>
 #include <bit>
 #include <cmath>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <span>
 #include <vector>
 
+#include "evenly/detail/compile/function_ref.hpp"
+#include "evenly/detail/compile/lazy.hpp"
 #include "evenly/detail/hash.hpp"
 #include "evenly/estimate/detail/block_plan.hpp"
 
@@ -31,14 +32,14 @@ struct observation {
   }
 };
 
-inline void sort(std::span<observation> runs) { std::sort(runs.data(), runs.data() + runs.size()); }
+EVENLY_LAZY void sort(std::span<observation> runs) { std::sort(runs.data(), runs.data() + runs.size()); }
 
 /// The least observations. New ones count once they are committed, so cancelled work leaves no trace.
 class least_observations {
  public:
   double bar() const { return bar_.value; }
 
-  void offer(const observation& run) {
+  EVENLY_LAZY void offer(const observation& run) {
     if (!(run < bar_)) return;
     fresh_.push_back(run);
     if (fresh_.size() == 2 * watched_extremes) trim(fresh_);
@@ -46,13 +47,13 @@ class least_observations {
 
   std::span<const observation> fresh() { return trim(fresh_), fresh_; }
 
-  void commit() {
+  EVENLY_LAZY void commit() {
     for (const observation& run : fresh_) kept_.push_back(run);
     fresh_.clear();
     if (2 * kept_.size() >= 3 * watched_extremes) trim(kept_);
   }
 
-  std::vector<observation> sorted() const {
+  EVENLY_LAZY std::vector<observation> sorted() const {
     std::vector<observation> least = kept_;
     sort(least);
     if (least.size() > watched_extremes) least.erase(least.begin() + watched_extremes, least.end());
@@ -60,7 +61,7 @@ class least_observations {
   }
 
  private:
-  void trim(std::vector<observation>& runs) {
+  EVENLY_LAZY void trim(std::vector<observation>& runs) {
     if (runs.size() <= watched_extremes) return;
     std::nth_element(runs.data(), &runs[watched_extremes - 1], runs.data() + runs.size());
     runs.erase(runs.begin() + watched_extremes, runs.end());
@@ -106,9 +107,9 @@ class run_watch {
       : inputs_(dimension <= most_watched_inputs ? dimension : 0), is_weighted_(is_weighted) {}
 
   /// `input(i, j)` is called only for the runs of the sample.
-  template <std::invocable<std::size_t, std::size_t> Input>
-  void add(const work_range& range, const row_block& rows, std::span<const double> outputs,
-           std::span<const double> weights, const Input& input) {
+  EVENLY_LAZY void add(const work_range& range, const row_block& rows, std::span<const double> outputs,
+                       std::span<const double> weights,
+                       function_ref<double(std::size_t, std::size_t)> input) {
     const auto count = static_cast<std::size_t>(rows.count);
     expect_outputs(outputs.size() / count);
     for (std::size_t k = 0; k < outputs_; ++k) offer_column(k, outputs, weights);
@@ -121,7 +122,7 @@ class run_watch {
       if (i >= count || is_sample_full()) continue;
       sample_.push_back(weights.empty() ? 1 : weights[i]);
       for (std::size_t k = 0; k < outputs_; ++k) sample_.push_back(outputs[i * outputs_ + k]);
-      for (std::size_t j = 0; j < inputs_; ++j) sample_.push_back(static_cast<double>(input(i, j)));
+      for (std::size_t j = 0; j < inputs_; ++j) sample_.push_back(input(i, j));
     }
   }
 
@@ -131,7 +132,7 @@ class run_watch {
   }
 
   /// Appends the news to a block's result, with the length of that result last.
-  void send(std::vector<double>& result) {
+  EVENLY_LAZY void send(std::vector<double>& result) {
     const auto payload = static_cast<double>(result.size());
     const auto start_list = [&](std::size_t list, std::size_t length) {
       if (length == 0) return;
@@ -153,7 +154,7 @@ class run_watch {
   }
 
   /// Returns the result as it was before `send`.
-  std::span<const double> receive(std::span<const double> result) {
+  EVENLY_LAZY std::span<const double> receive(std::span<const double> result) {
     const auto whole = [&](std::size_t i) { return static_cast<std::size_t>(result[i]); };
     const std::size_t payload = whole(result.size() - 1);
     for (std::size_t at = payload; at + 1 < result.size(); at += 3 + whole(at + 2)) {
@@ -176,7 +177,7 @@ class run_watch {
 
   run_sample sample() const { return {std::span(sample_).first(committed_sample_), outputs_, inputs_}; }
 
-  output_profile profile(std::size_t k) const {
+  EVENLY_LAZY output_profile profile(std::size_t k) const {
     if (runs_ == 0) return {};
     output_profile result{joined_ends(k * lists_an_output()), {}, runs_};
     if (is_weighted_) result.terms = joined_ends(k * lists_an_output() + 2);
@@ -224,7 +225,7 @@ class run_watch {
     }
   }
 
-  std::vector<observation> joined_ends(std::size_t list) const {
+  EVENLY_LAZY std::vector<observation> joined_ends(std::size_t list) const {
     std::vector<observation> both = ends_[list].sorted();
     const std::vector<observation> negated = ends_[list + 1].sorted();
     // With few runs, the two ends overlap.

@@ -18,7 +18,7 @@ namespace evenly::detail {
 /// range.
 class sensitivity_sums {
  public:
-  sensitivity_sums(std::size_t inputs, double centre, std::uint64_t base_points)
+  EVENLY_LAZY sensitivity_sums(std::size_t inputs, double centre, std::uint64_t base_points)
       : centre_(centre),
         base_points_(base_points),
         current_(inputs),
@@ -26,7 +26,7 @@ class sensitivity_sums {
         watched_(1 + inputs) {}
 
   /// Takes the runs of a `sensitivity_design` in order.
-  void add(std::uint64_t replicate, std::uint64_t row, double output) {
+  EVENLY_LAZY void add(std::uint64_t replicate, std::uint64_t row, double output) {
     const std::size_t inputs = current_.size(), role = static_cast<std::size_t>(row % (inputs + 2));
     const double half = output / 2 - centre_ / 2, y = scaled(half);
     if (role == 0) a_ = y, watched_[0] = half;
@@ -49,8 +49,8 @@ class sensitivity_sums {
   double first_output() const { return centre_; }
 
   /// Adds the first-order and the total index of each input.
-  void add_indices(std::string_view function, const effort& spent, std::vector<estimate>& first_order,
-                   std::vector<estimate>& total) const {
+  EVENLY_LAZY void add_indices(std::string_view function, const effort& spent,
+                               std::vector<estimate>& first_order, std::vector<estimate>& total) const {
     const doubt of_output = doubt_of_variance();
     for (std::size_t j = 0; j < finished_.size(); ++j) {
       output_profile changes = watch_.profile(1 + j);
@@ -92,8 +92,8 @@ class sensitivity_sums {
   }
 
   /// The jackknife needs variance in what is left when any one replicate is taken out.
-  estimate share_of_variance(std::string_view function, const std::vector<terms>& replicates,
-                             const effort& spent, double (*explained)(const terms&)) const {
+  EVENLY_LAZY estimate share_of_variance(std::string_view function, const std::vector<terms>& replicates,
+                                         const effort& spent, double (*explained)(const terms&)) const {
     const terms pooled = pooled_terms(replicates);
     bool is_defined = true;
     estimate result = jackknife(function, replicates, spent, [&](const terms& t) {

@@ -2,7 +2,6 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <span>
 #include <stdexcept>
 #include <string_view>
@@ -46,8 +45,19 @@ class tile_reader {
     if (range.first_replicate == 0 && range.replicates > 1) replicate(1);
   }
 
-  template <std::invocable<const tile<real>&> Visit>
-  void read(const row_block& block, abandon_signal abandon, const Visit& visit) {
+  /// Differs between seeds, even if most values are 0.
+  EVENLY_OUT_OF_LINE double fingerprint() const {
+    const auto dimension = static_cast<std::size_t>(design_->dimension());
+    buffer<real> values(next_piece(design_->size(), tile_rows(dimension)) * dimension);
+    design_->fill(0, std::span(values));
+    random_sequence factors(0);
+    double sum = 0;
+    for (const real x : values) sum += static_cast<double>(x) * factors.uniform();
+    return sum;
+  }
+
+  EVENLY_OUT_OF_LINE void read(const row_block& block, abandon_signal abandon,
+                               function_ref<void(const tile<real>&)> visit) {
     const S& source = replicate(block.replicate);
     const auto dimension = static_cast<std::size_t>(source.dimension());
     const std::size_t width = next_piece(block.width, tile_rows(dimension));
@@ -68,10 +78,10 @@ class tile_reader {
   }
 
  private:
-  const S& replicate(std::uint64_t k) {
+  EVENLY_OUT_OF_LINE const S& replicate(std::uint64_t k) {
     if (k == 0) return *design_;
     if constexpr (replicable_sampler<S>) {
-      if (k != built_) replicate_ = std::make_shared<const S>(design_->replicate(k)), built_ = k;
+      if (k != built_) replicate_ = shared<S>::make(design_->replicate(k)), built_ = k;
       return *replicate_;
     } else {
       refuse(function_,
@@ -81,7 +91,7 @@ class tile_reader {
 
   std::string_view function_;
   const S* design_;
-  std::shared_ptr<const S> replicate_;
+  shared<S> replicate_;
   std::uint64_t built_ = 0;
   buffer<real> inputs_;
   buffer<double> weights_;

@@ -18,7 +18,7 @@ namespace evenly::detail {
 /// The least size in (least, most] for which `is_past` holds. The bits of positive doubles rise as they do,
 /// so it takes under 80 tries at any scale. It starts near 1 and widens, since a cdf can fail far from its
 /// mass.
-inline double first_size(double least, double most, const std::function<bool(double)>& is_past) {
+EVENLY_LAZY double first_size(double least, double most, const std::function<bool(double)>& is_past) {
   auto low = std::bit_cast<std::int64_t>(least + 0.0), high = std::bit_cast<std::int64_t>(most);
   std::int64_t tried = std::bit_cast<std::int64_t>(1.0), stride = std::int64_t{1} << 51;
   if (tried <= low || tried >= high)
@@ -34,7 +34,7 @@ inline double first_size(double least, double most, const std::function<bool(dou
 }
 
 /// The least x in (least, most] for which `is_past` holds.
-inline double first_double(double least, double most, const std::function<bool(double)>& is_past) {
+EVENLY_LAZY double first_double(double least, double most, const std::function<bool(double)>& is_past) {
   if (least >= 0 || (most > 0 && !is_past(0))) return first_size((std::max)(least, 0.0), most, is_past);
   const double short_of =
       first_size((std::max)(-most, 0.0), -least, [&](double size) { return !is_past(-size); });
@@ -50,7 +50,7 @@ struct continuous_tail {
   double epsilon;
 
   /// The x whose tail is p: to 1e-12 of p, or to the last bits of x. `guess` may throw.
-  double inverse(double p, const std::function<double()>& guess) const {
+  EVENLY_LAZY double inverse(double p, const std::function<double()>& guess) const {
     try {
       if (const double x = guess(); x >= least && x <= most && solves(x, p)) return x;
     } catch (const std::exception&) {

@@ -60,6 +60,16 @@ kernel_pointer costly_kernel(Quantile exact) {
       });
 }
 
+EVENLY_LAZY kernel_pointer table_kernel(const kernel_pointer& exact) {
+  const kernel_pointer own = exact->faster_for(infinity);
+  return own ? own : erase_kernel(inverse_table([=](double u) { return exact->quantile(u); }));
+}
+
+/// A kernel that never gives way to a table.
+EVENLY_LAZY kernel_pointer fixed_kernel(const kernel_pointer& exact) {
+  return erase_kernel([=](std::span<double> values) { exact->quantiles(values); });
+}
+
 /// The same values as the search, which still serves the far tails.
 template <boost_discrete D>
 kernel_pointer guided_kernel(const D& d, double values) {

@@ -6,12 +6,14 @@
 #include <utility>
 #include <vector>
 
+#include "evenly/detail/compile/lazy.hpp"
+
 namespace evenly::detail {
 
 /// Finds the first cumulative probability that is at least u, in about one comparison (Chen and Asau 1974).
 class guide_table {
  public:
-  explicit guide_table(std::vector<double> cumulative)
+  EVENLY_LAZY explicit guide_table(std::vector<double> cumulative)
       : cumulative_(std::move(cumulative)),
         starts_(std::bit_ceil(4 * cumulative_.size() + 256) + 1),
         buckets_(static_cast<double>(starts_.size() - 1)) {

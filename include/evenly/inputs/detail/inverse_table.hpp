@@ -12,6 +12,8 @@
 #include <utility>
 #include <vector>
 
+#include "evenly/detail/compile/lazy.hpp"
+
 namespace evenly::detail {
 
 /// A quantile function as polynomials of degree 7, with an error in probability below 1e-10.
@@ -21,7 +23,7 @@ namespace evenly::detail {
 /// be accurate and rising, go to the exact function.
 class inverse_table {
  public:
-  explicit inverse_table(std::function<double(double)> exact) : exact_(std::move(exact)) {
+  EVENLY_LAZY explicit inverse_table(std::function<double(double)> exact) : exact_(std::move(exact)) {
     for (std::size_t index = 0; index < octaves_.size(); ++index) {
       octaves_[index].first_piece = pieces_.size();
       while (!fit_octave(index)) ++octaves_[index].bits;
@@ -69,7 +71,7 @@ class inverse_table {
   };
 
   /// Returns false, and adds nothing, if finer pieces would help.
-  bool fit_octave(std::size_t index) {
+  EVENLY_LAZY bool fit_octave(std::size_t index) {
     const octave& range = octaves_[index];
     const double start = std::ldexp(0.25, -static_cast<int>(index / 2)),
                  width = std::ldexp(start, -range.bits);

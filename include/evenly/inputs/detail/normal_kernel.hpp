@@ -58,7 +58,7 @@ EVENLY_ALWAYS_INLINE inline Reals normal_tail_quantile(const Reals& u) {
 
 /// Replaces probabilities in [0, 1] by normal quantiles, infinite at the ends. One polynomial in
 /// w = -log(4 u (1 - u)) serves all but one value in a thousand, so that most packs skip the tails.
-inline void normal_quantiles(std::span<double> values, double mean, double deviation) {
+EVENLY_LAZY void normal_quantiles(std::span<double> values, double mean, double deviation) {
   transform_values(
       values,
       []<real_pack Reals>(const Reals& u) EVENLY_ALWAYS_INLINE { return 0 - logarithm(4 * u * (1 - u)); },

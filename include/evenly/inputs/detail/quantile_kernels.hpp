@@ -52,10 +52,14 @@ auto quantile_kernel(const D& d) {
                   [=](std::span<double> values) { normal_quantiles(values, mean, deviation); });
 }
 
+EVENLY_LAZY void exponentiate(std::span<double> values) {
+  transform_values(values, [](const auto& x) EVENLY_ALWAYS_INLINE { return exponential(x); });
+}
+
 inline auto lognormal_kernel(double location, double scale) {
   return if_valid(scale > 0 && std::isfinite(location), [=](std::span<double> values) {
     normal_quantiles(values, location, scale);
-    transform_values(values, [](const auto& x) EVENLY_ALWAYS_INLINE { return exponential(x); });
+    exponentiate(values);
   });
 }
 
@@ -64,27 +68,36 @@ auto quantile_kernel(const D& d) {
   return lognormal_kernel(static_cast<double>(d.location()), static_cast<double>(d.scale()));
 }
 
+EVENLY_LAZY void uniform_quantiles(std::span<double> values, double lower, double upper) {
+  closed_form(lower < upper, [=](const auto& u) EVENLY_ALWAYS_INLINE {
+    return clamped(multiply_add(u, upper, (1 - u) * lower), lower, upper);
+  })(values);
+}
+
 template <one_of<boost::math::uniform_distribution> D>
 auto quantile_kernel(const D& d) {
-  const auto lower = static_cast<double>(d.lower()), upper = static_cast<double>(d.upper());
-  return closed_form(lower < upper, [=](const auto& u) EVENLY_ALWAYS_INLINE {
-    return clamped(multiply_add(u, upper, (1 - u) * lower), lower, upper);
-  });
+  return [lower = static_cast<double>(d.lower()), upper = static_cast<double>(d.upper())](
+             std::span<double> values) { uniform_quantiles(values, lower, upper); };
+}
+
+EVENLY_LAZY void triangular_quantiles(std::span<double> values, double lower, double mode, double upper) {
+  const double width = upper - lower, left = (mode - lower) / width, right = (upper - mode) / width;
+  closed_form(left >= 0 && right >= 0 && std::isfinite(width),
+              [=]<real_pack Reals>(const Reals& u) EVENLY_ALWAYS_INLINE {
+                const auto falls = (left - u).negative();
+                const Reals root = square_root(Reals::select(falls, (1 - u) * right, u * left));
+                return clamped(multiply_add(root, Reals::select(falls, -width, width),
+                                            Reals::select(falls, upper, lower)),
+                               lower, upper);
+              })(values);
 }
 
 template <one_of<boost::math::triangular_distribution> D>
 auto quantile_kernel(const D& d) {
-  const auto lower = static_cast<double>(d.lower()), mode = static_cast<double>(d.mode()),
-             upper = static_cast<double>(d.upper());
-  const double width = upper - lower, left = (mode - lower) / width, right = (upper - mode) / width;
-  return closed_form(left >= 0 && right >= 0 && std::isfinite(width),
-                     [=]<real_pack Reals>(const Reals& u) EVENLY_ALWAYS_INLINE {
-                       const auto falls = (left - u).negative();
-                       const Reals root = square_root(Reals::select(falls, (1 - u) * right, u * left));
-                       return clamped(multiply_add(root, Reals::select(falls, -width, width),
-                                                   Reals::select(falls, upper, lower)),
-                                      lower, upper);
-                     });
+  return [lower = static_cast<double>(d.lower()), mode = static_cast<double>(d.mode()),
+          upper = static_cast<double>(d.upper())](std::span<double> values) {
+    triangular_quantiles(values, lower, mode, upper);
+  };
 }
 
 template <one_of<boost::math::exponential_distribution> D>
@@ -109,7 +122,7 @@ auto quantile_kernel(const D& d) {
 /// q -> the least x with P(X > x) <= q. Empty where nothing is better than the quantile at 1 - q.
 using upper_function = std::function<double(double)>;
 
-inline upper_function lognormal_upper(double location, double scale) {
+EVENLY_LAZY upper_function lognormal_upper(double location, double scale) {
   return [=](double q) { return std::exp(location - scale * normal_score(q)); };
 }
 

@@ -15,7 +15,7 @@ namespace evenly::detail {
 /// Points stored a coordinate at a time, so that a pack holds that coordinate of consecutive points.
 class point_columns {
  public:
-  point_columns(std::size_t points, std::size_t dimension)
+  EVENLY_LAZY point_columns(std::size_t points, std::size_t dimension)
       : points_(points),
         dimension_(dimension),
         stride_((points + max_lanes + 7) / 16 * 16 + 8),

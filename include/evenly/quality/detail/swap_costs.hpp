@@ -24,7 +24,7 @@ struct swap_move {
 /// number that adds nothing to the criterion.
 class pair_table {
  public:
-  pair_table(std::size_t points, double absent)
+  EVENLY_LAZY pair_table(std::size_t points, double absent)
       : points_(points),
         stride_((points + max_lanes - 1) / max_lanes * max_lanes + 8),
         absent_(absent),

@@ -13,7 +13,7 @@ namespace evenly::detail {
 /// diverge.
 class erlang {
  public:
-  explicit erlang(std::size_t terms) : shape_(static_cast<double>(terms)) {
+  EVENLY_LAZY explicit erlang(std::size_t terms) : shape_(static_cast<double>(terms)) {
     for (std::size_t k = 2; k < terms; ++k) log_gamma_ += log(static_cast<double>(k));
   }
 

@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "evenly/detail/compile/lazy.hpp"
+
 namespace evenly::detail {
 
 /// The prime of which q is a power, or 0.
@@ -18,7 +20,7 @@ constexpr std::uint32_t prime_of_power(std::uint32_t q) {
 /// The field of q elements: polynomials over the integers modulo p, written as numbers in base p.
 class finite_field {
  public:
-  explicit finite_field(std::uint32_t order)
+  EVENLY_LAZY explicit finite_field(std::uint32_t order)
       : order_(order), prime_(prime_of_power(order)), logarithms_(order) {
     // Tries each value of x^degree until the powers of x reach every element but 0.
     for (std::uint32_t reduction = 1; powers_.size() != order - 1; ++reduction) {

@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "evenly/detail/compile/lazy.hpp"
+
 namespace evenly::detail {
 
 /// a b, or the largest number if that is too large.
@@ -27,7 +29,7 @@ inline std::uint64_t whole_root(std::uint64_t n, std::size_t degree) {
 }
 
 /// Levels that differ by at most one, with as many cells as n allows.
-inline std::vector<std::uint64_t> nearly_equal_levels(std::uint64_t n, std::size_t dimension) {
+EVENLY_LAZY std::vector<std::uint64_t> nearly_equal_levels(std::uint64_t n, std::size_t dimension) {
   const std::uint64_t root = whole_root(n, dimension);
   std::vector<std::uint64_t> levels(dimension, root);
   std::uint64_t cells = saturating_power(root, dimension);

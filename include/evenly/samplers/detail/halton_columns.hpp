@@ -20,8 +20,8 @@ namespace evenly::detail {
 /// The last `count` columns of a table, as radical inverses in the first primes.
 class halton_columns {
  public:
-  halton_columns(std::string_view function, const spec& design, std::size_t count,
-                 const halton_options& options)
+  EVENLY_LAZY halton_columns(std::string_view function, const spec& design, std::size_t count,
+                             const halton_options& options)
       : options_(options), dimension_(design.dimension) {
     const std::vector<std::uint64_t> bases = checked_bases(function, design, count, options);
     const std::uint64_t key = derive(design.seed, stream::halton_scramble);
@@ -66,8 +66,9 @@ class halton_columns {
                  });
   }
 
-  static std::vector<std::uint64_t> checked_bases(std::string_view function, const spec& design,
-                                                  std::size_t count, const halton_options& options) {
+  EVENLY_LAZY static std::vector<std::uint64_t> checked_bases(std::string_view function, const spec& design,
+                                                              std::size_t count,
+                                                              const halton_options& options) {
     const std::uint64_t points = design.points;
     std::vector<std::uint64_t> bases = first_primes(count);
     // Digits are worked out in doubles, and an index times its base must fit.

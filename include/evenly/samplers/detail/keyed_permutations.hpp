@@ -55,13 +55,13 @@ class feistel_bijection {
 /// An independent permutation of the rows for each column, computed on demand in O(dimension) memory.
 class keyed_permutations {
  public:
-  keyed_permutations(std::uint64_t rows, std::size_t dimension, std::uint64_t key)
+  EVENLY_LAZY keyed_permutations(std::uint64_t rows, std::size_t dimension, std::uint64_t key)
       : bijection_(rows),
         dimension_(dimension),
         keys_(column_constants(dimension, [&](std::size_t j) { return derive(key, j); })),
         row_offsets_(lane_row_offsets(dimension)) {}
 
-  void read(std::uint64_t first_value, std::size_t count, std::uint64_t* out) const {
+  EVENLY_LAZY void read(std::uint64_t first_value, std::size_t count, std::uint64_t* out) const {
     dispatch([=, bijection = bijection_, dimension = dimension_, keys = keys_.data(),
               offsets = row_offsets_.data()]<word_pack Words>() EVENLY_ALWAYS_INLINE {
       row_cursor<Words> cursor(first_value, dimension, offsets);

@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "evenly/detail/compile/lazy.hpp"
 #include "evenly/detail/hash.hpp"
 
 namespace evenly::detail {
@@ -18,7 +19,7 @@ namespace evenly::detail {
 /// estimates are unbiased at every n.
 class level_dealer {
  public:
-  level_dealer(std::size_t rows, std::uint64_t key)
+  EVENLY_LAZY level_dealer(std::size_t rows, std::uint64_t key)
       : random_(key), line_(rows), next_line_(rows), slices_(rows) {
     std::iota(line_.begin(), line_.end(), 0U);
   }
@@ -26,7 +27,7 @@ class level_dealer {
   /// Forgets the cells so far, to start a new group of columns.
   void regroup() { random_.shuffle(std::span(line_)); }
 
-  void deal(std::size_t levels, std::span<std::uint32_t> column) {
+  EVENLY_LAZY void deal(std::size_t levels, std::span<std::uint32_t> column) {
     const std::size_t rows = line_.size();
     std::vector<std::size_t> hands(levels);
     std::iota(hands.begin(), hands.end(), std::size_t{0});

@@ -42,8 +42,8 @@ EVENLY_ALWAYS_INLINE inline void philox(std::uint64_t key, const Words& counter,
   ((x2 & 0xffffffff) | (x3 << 32)).store(first_halves + max_lanes);
 }
 
-inline void philox_groups(std::uint64_t key, std::uint64_t first_group, std::size_t groups,
-                          std::uint64_t* out) {
+EVENLY_LAZY void philox_groups(std::uint64_t key, std::uint64_t first_group, std::size_t groups,
+                               std::uint64_t* out) {
   dispatch([=]<word_pack Words>() EVENLY_ALWAYS_INLINE {
     for (std::size_t g = 0; g < groups; ++g) {
       for (std::size_t lane = 0; lane < max_lanes; lane += Words::lanes) {

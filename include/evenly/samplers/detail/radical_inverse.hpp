@@ -38,7 +38,8 @@ inline std::uint64_t good_multiplier(std::uint64_t base, random_sequence& random
 /// Every product that feeds a sum is exact, or far from a tie that matters, so fusing changes nothing.
 class radical_inverse {
  public:
-  explicit radical_inverse(std::uint64_t base) : base_(base), inverse_(1 / static_cast<double>(base)) {}
+  EVENLY_LAZY explicit radical_inverse(std::uint64_t base)
+      : base_(base), inverse_(1 / static_cast<double>(base)) {}
 
   radical_inverse(std::uint64_t base, std::uint64_t key) : radical_inverse(base) {
     random_sequence random(key);

@@ -41,8 +41,8 @@ inline slice_table<std::uint16_t> shuffled_columns(std::string_view function, st
 /// An independent random permutation of the rows for each column, in memory that stops growing with the rows.
 class random_permutations {
  public:
-  random_permutations(std::string_view function, std::uint64_t rows, std::size_t dimension,
-                      std::uint64_t key) {
+  EVENLY_LAZY random_permutations(std::string_view function, std::uint64_t rows, std::size_t dimension,
+                                  std::uint64_t key) {
     if (rows <= most_shuffled_rows) {
       shuffled_.emplace(shuffled_columns(function, static_cast<std::size_t>(rows), dimension, key));
     } else {

@@ -23,7 +23,7 @@ inline int polynomial_degree(std::uint64_t polynomial) {
 /// Reads Joe and Kuo's dimensions in order. scripts/make_sobol_table.py describes the packing.
 class joe_kuo_reader {
  public:
-  const sobol_direction& next() {
+  EVENLY_LAZY const sobol_direction& next() {
     const auto degree = static_cast<int>(read(5));
     current_.polynomial = degree == 0 ? 1 : read_odd(degree) | (std::uint64_t{1} << degree);
     current_.initial.clear();
@@ -72,8 +72,8 @@ inline void check_direction(std::string_view function, const sobol_direction& di
 
 /// The first `bits` direction numbers of each dimension as 52-bit fractions: row k holds m_(k+1) / 2^(k+1).
 /// The recurrence is Bratley and Fox's (1988). With no directions given, Joe and Kuo's are used.
-inline buffer<std::uint64_t> direction_fractions(std::string_view function, std::size_t dimension, int bits,
-                                                 std::span<const sobol_direction> own) {
+EVENLY_LAZY buffer<std::uint64_t> direction_fractions(std::string_view function, std::size_t dimension,
+                                                      int bits, std::span<const sobol_direction> own) {
   auto table = allocate_table<std::uint64_t>(function, static_cast<std::uint64_t>(bits), dimension);
   joe_kuo_reader published;
   std::array<std::uint64_t, fraction_bits> v{};

@@ -63,7 +63,7 @@ class remembered_model {
 class model_slice {
  public:
   /// `h` takes the input's probability.
-  model_slice(const unit_function& h, std::size_t input, std::size_t grid)
+  EVENLY_LAZY model_slice(const unit_function& h, std::size_t input, std::size_t grid)
       : edges_(partition::equal(grid).breakpoints()), cells_(grid) {
     for (std::size_t i = 0; i < grid; ++i) {
       const std::vector<double> panels = panel_edges(edges_[i], edges_[i + 1]);
@@ -79,7 +79,7 @@ class model_slice {
   }
 
   /// The least variance of this slice alone, with one sample in each stratum.
-  partition additive(std::size_t strata) const {
+  EVENLY_LAZY partition additive(std::size_t strata) const {
     if (merged(cells_).squares == 0) return partition::equal(strata);
     std::vector<double> breakpoints;
     for (const std::size_t edge : partition_solver(cells_, false).solve(optimized_strata_name, strata))
@@ -88,7 +88,7 @@ class model_slice {
   }
 
   /// Equal shares of the integral of |h|, which make weight x output nearly constant for a product.
-  partition multiplicative(std::size_t strata) const {
+  EVENLY_LAZY partition multiplicative(std::size_t strata) const {
     if (merged(cells_).squares == 0) return partition::equal(strata);
     double total = 0, total_mass = 0;
     for (const moments& node : nodes_) total += node.mass * std::abs(node.mean), total_mass += node.mass;
@@ -111,7 +111,7 @@ class model_slice {
   }
 
  private:
-  bool has_pole(const unit_function& h) const {
+  EVENLY_LAZY bool has_pole(const unit_function& h) const {
     if (!std::isfinite(merged(cells_).squares)) return true;
     if (cells_.size() < 3) return false;
     const auto wildest =

@@ -20,7 +20,7 @@ namespace evenly::detail {
 /// mean, so that neither an offset nor a heavy tail swamps the others.
 class run_costs {
  public:
-  explicit run_costs(std::span<const moments> cells) : sums_(cells.size() + 1) {
+  EVENLY_LAZY explicit run_costs(std::span<const moments> cells) : sums_(cells.size() + 1) {
     const std::size_t middle = cells.size() / 2;
     const auto step = [&](const sums& from, const moments& cell, double sign) {
       const double gap = cell.mean - cells[middle].mean;
@@ -48,7 +48,7 @@ class partition_solver {
   static constexpr const char* way_out = "use fewer strata or a coarser grid";
 
   /// With `take_roots` the cost of a stratum is p sigma, and otherwise p^2 sigma^2.
-  partition_solver(std::span<const moments> cells, bool take_roots)
+  EVENLY_LAZY partition_solver(std::span<const moments> cells, bool take_roots)
       : costs_(cells), cells_(cells.size()), take_roots_(take_roots) {}
 
   /// For refusing before the cells have been integrated.
@@ -57,7 +57,7 @@ class partition_solver {
   }
 
   /// The cell numbers at which strata start, and then the number of cells.
-  std::vector<std::size_t> solve(std::string_view function, std::size_t strata) {
+  EVENLY_LAZY std::vector<std::size_t> solve(std::string_view function, std::size_t strata) {
     auto starts = allocate_table<std::uint32_t>(function, strata, cells_ + 1, way_out);
     best_.assign(cells_ + 1, 0);
     before_ = best_;

@@ -1,0 +1,62 @@
+#pragma once
+
+// What evenly::compiled builds once, so that the files that link it need not. Include this in place of
+// evenly.hpp only if you link that library by other means than CMake.
+
+// Most of the cost of any Boost.Math distribution is in headers that these share.
+#include <boost/math/distributions/normal.hpp>
+#include <boost/math/distributions/triangular.hpp>
+#include <boost/math/distributions/uniform.hpp>
+
+#include "evenly/evenly.hpp"
+
+// The library's own source defines this as nothing.
+#ifndef EVENLY_EXTERN
+#define EVENLY_EXTERN extern
+#endif
+
+namespace evenly {
+
+EVENLY_EXTERN template class halton<>;
+EVENLY_EXTERN template class latin_hypercube<>;
+EVENLY_EXTERN template class lhs_sobol<>;
+EVENLY_EXTERN template class monte_carlo<>;
+EVENLY_EXTERN template class sobol<>;
+
+// NOLINTNEXTLINE(bugprone-macro-parentheses)
+#define EVENLY_COMPILED(function) EVENLY_EXTERN template decltype(function<>) function<>
+
+namespace detail {
+
+EVENLY_COMPILED(all_bits_within);
+EVENLY_COMPILED(exponentiate);
+EVENLY_COMPILED(normal_quantiles);
+EVENLY_COMPILED(philox_groups);
+EVENLY_COMPILED(triangular_quantiles);
+EVENLY_COMPILED(uniform_quantiles);
+
+EVENLY_COMPILED(estimate_text);
+EVENLY_COMPILED(for_runs);
+EVENLY_COMPILED(hazards_of);
+EVENLY_COMPILED(indices_of);
+EVENLY_COMPILED(mean_to_tolerance);
+EVENLY_COMPILED(means_of);
+EVENLY_COMPILED(summaries_of);
+EVENLY_COMPILED(summary_to_tolerance);
+
+EVENLY_EXTERN template shared<marginal_columns> marginal_columns::make<>(std::vector<marginal>, const spec&,
+                                                                         double);
+EVENLY_EXTERN template bool marginal_columns::try_to_map<>(std::span<double>) const;
+EVENLY_EXTERN template double marginal_columns::checked_quantile<>(double, std::uint64_t, std::size_t) const;
+EVENLY_EXTERN template void ranker::rank<>(std::span<std::uint32_t>, function_ref<double(std::size_t)>);
+
+}  // namespace detail
+
+EVENLY_EXTERN template estimate summary::from_moments<>(int, double (*)(const moments&),
+                                                        double (*)(const moments&, double)) const;
+EVENLY_EXTERN template estimate summary::quantile_of<>(double) const;
+EVENLY_EXTERN template estimate summary::mean_beyond<>(const estimate&, double, double) const;
+
+#undef EVENLY_COMPILED
+
+}  // namespace evenly
