@@ -10,6 +10,7 @@ else()
     include(${CMAKE_CURRENT_LIST_DIR}/evenly-targets.cmake)
     target_link_libraries(evenly::evenly INTERFACE ${evenly_dependencies})
   endif()
+  set(evenly_compiled_source ${CMAKE_CURRENT_LIST_DIR}/compiled.cpp)
   include(${CMAKE_CURRENT_LIST_DIR}/optional_parts.cmake NO_POLICY_SCOPE)
 
   foreach(evenly_part ${evenly_FIND_COMPONENTS})

@@ -25,3 +25,12 @@ if(NOT TARGET MPI::MPI_CXX AND ("mpi" IN_LIST evenly_FIND_COMPONENTS OR EVENLY_B
   find_package(MPI QUIET COMPONENTS CXX)
 endif()
 evenly_add_part(mpi MPI::MPI_CXX ${evenly_scope})
+
+# Built in the user's own project and only if it is linked, so that it has the user's compiler and flags.
+if(NOT TARGET evenly::compiled)
+  add_library(evenly_compiled STATIC EXCLUDE_FROM_ALL ${evenly_compiled_source})
+  add_library(evenly::compiled ALIAS evenly_compiled)
+  set_target_properties(evenly_compiled PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  target_link_libraries(evenly_compiled PUBLIC evenly::evenly)
+  target_precompile_headers(evenly_compiled INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:<evenly/compiled.hpp$<ANGLE-R>>")
+endif()

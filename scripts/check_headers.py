@@ -7,18 +7,29 @@ from typing import Iterator
 
 ROOT = Path(__file__).resolve().parent.parent
 HEADERS = ROOT / "include" / "evenly"
-FOLDERS = ["detail", "core", "samplers", "inputs", "dependence", "estimate", "conditional", "strata", "quality"]
+# A folder includes only from those before it. Elsewhere than at the top, detail/ is part of its parent.
+FOLDERS = ["detail/compile", "detail", "detail/simd", "detail/numerics", "core", "samplers", "inputs", "dependence",
+           "estimate", "conditional", "strata", "quality"]
+MOST_LOOSE_INTERNALS = 6
 TYPE_NAME = re.compile(r"^(?:requires.* )?(?:class|struct|enum class|concept|using) (\w+)", re.M)
-FUNCTION_NAME = re.compile(r"^(?!template|requires.*class|//)\w[^=\n]*?[\w>&] (\w+)\(", re.M)
+FUNCTION_NAME = re.compile(r"^(?!template|requires.*class|//|EVENLY_EXTERN)\w[^=\n]*?[\w>&] (\w+)\(", re.M)
+
+
+def folder_of(header: Path) -> str:
+    return header.parent.as_posix() if header.parts[0] == "detail" else header.parts[0]
 
 
 def include_faults(folder: str, text: str) -> Iterator[str]:
+    if folder not in FOLDERS:
+        yield "is in a folder that has no place in the order"
+        return
+    place = FOLDERS.index(folder)
     # Nothing builds on dependence/, which needs Eigen.
-    allowed = ({"core", *FOLDERS[:FOLDERS.index(folder)]} - {"dependence"}) | {folder}
-    for other in re.findall(r'#include "evenly/(\w+)/', text):
-        if other not in allowed:
-            yield f"includes from {other}/"
-    if folder in ("detail", "core", "samplers") and re.search(r"#include <(boost|Eigen|mpi)", text):
+    allowed = (set(FOLDERS[:place]) - {"dependence"}) | {folder}
+    for other in re.findall(r'^#include ["<]evenly/([\w/.]+)', text, re.M):
+        if folder_of(Path(other)) not in allowed:
+            yield f"includes {other}, which comes later in the order"
+    if place <= FOLDERS.index("samplers") and re.search(r"#include <(boost|Eigen|mpi)", text):
         yield "needs more than the standard library"
 
 
@@ -33,10 +44,15 @@ def public_faults(text: str, reference: str) -> Iterator[str]:
 
 def faults() -> Iterator[str]:
     reference = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
+    if len(list((HEADERS / "detail").glob("*.hpp"))) > MOST_LOOSE_INTERNALS:
+        yield f"detail/ has more than {MOST_LOOSE_INTERNALS} loose files; move some beside what they serve"
+    for folder in sorted({folder.split("/")[0] for folder in FOLDERS}):
+        if not list((ROOT / "tests" / folder).glob("*.cpp")):
+            yield f"{folder}/ has no tests in tests/{folder}/"
     for path in sorted(HEADERS.rglob("*.hpp")):
         name, text = path.relative_to(HEADERS), path.read_text(encoding="utf-8")
         if len(name.parts) > 1:
-            yield from (f"{name} {fault}" for fault in include_faults(name.parts[0], text))
+            yield from (f"{name} {fault}" for fault in include_faults(folder_of(name), text))
         if "detail" not in name.parts:
             yield from (f"{name} {fault}" for fault in public_faults(text, reference))
 

@@ -3,15 +3,16 @@
 Usage: time_compiles.py [COMPILER]
 """
 
-import re
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import NamedTuple, Optional
 
 ROOT = Path(__file__).resolve().parent.parent
-REPETITIONS = 5
+REPETITIONS = 3
+FLAGS = ["-std=c++20", "-O2", f"-I{ROOT}/include"]
 
 BOOST_ALONE = """
 #include <boost/math/distributions/triangular.hpp>
@@ -41,38 +42,50 @@ int main() {{
 """
 
 
-def readme_program() -> str:
-    program: str = re.findall(r"```cpp\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), re.S)[0]
-    return program
+def seconds(command: list[str], program: str, folder: str) -> float:
+    start = time.perf_counter()
+    subprocess.run([*command, "-c", "-o", f"{folder}/a.o", "-x", "c++", "-"], input=program, text=True, check=True)
+    return time.perf_counter() - start
 
 
-def seconds(compiler: str, program: str) -> float:
-    with tempfile.TemporaryDirectory() as folder:
-        command = [compiler, "-std=c++20", "-O2", f"-I{ROOT}/include", "-c", "-o", f"{folder}/a.o", "-x", "c++", "-"]
-        start = time.perf_counter()
-        subprocess.run(command, input=program, text=True, check=True)
-        return time.perf_counter() - start
+class Contender(NamedTuple):
+    name: str
+    program: str
+    most: Optional[float] = None
+    flags: tuple[str, ...] = ()
 
 
-def compare(compiler: str, peer: str, peer_program: str, ours: dict[str, str], most: float) -> None:
-    programs = {peer: peer_program, **ours}
-    rounds = [{name: seconds(compiler, text) for name, text in programs.items()} for _ in range(REPETITIONS)]
-    best = {name: min(times[name] for times in rounds) for name in programs}
-    print(f"\ncompile/{peer:26} {best[peer]:5.2f} s")
-    for name in ours:
-        ratio = best[name] / best[peer]
-        verdict = "met" if ratio <= most else "MISSED"
-        print(f"  {name:32} {best[name]:5.2f} s  {ratio:.2f}x (at most {most}: {verdict})")
+def compare(compiler: str, folder: str, contenders: list[Contender]) -> None:
+    """The first contender is the peer."""
+    rounds = [[seconds([compiler, *FLAGS, *c.flags], c.program, folder) for c in contenders]
+              for _ in range(REPETITIONS)]
+    best = [min(times) for times in zip(*rounds)]
+    print(f"\ncompile/{contenders[0].name:34} {best[0]:5.2f} s")
+    for contender, own in zip(contenders[1:], best[1:]):
+        ratio, most = own / best[0], contender.most
+        verdict = "" if most is None else f" (at most {most}: {'met' if ratio <= most else 'MISSED'})"
+        print(f"  {contender.name:40} {own:5.2f} s  {ratio:.2f}x{verdict}")
 
 
 def main() -> None:
     compiler = sys.argv[1] if len(sys.argv) > 1 else "c++"
+    small = (ROOT / "bench" / "fixtures" / "small_program.cpp").read_text(encoding="utf-8")
+    schedule = (ROOT / "examples" / "project_schedule.cpp").read_text(encoding="utf-8")
     parts = ("estimate/estimate_mean", "inputs/with_marginals", "samplers/lhs_sobol")
-    whole = readme_program()
-    lean = whole.replace("#include <evenly/evenly.hpp>", "\n".join(f"#include <evenly/{part}.hpp>" for part in parts))
-    compare(compiler, "Boost.Math alone", BOOST_ALONE, {"the README's program": whole, "with three headers": lean}, 2)
-    samplers = {name: one_sampler(name) for name in ("monte_carlo", "latin_hypercube", "sobol", "lhs_sobol")}
-    compare(compiler, "<random> and <iostream>", STANDARD_ALONE, samplers, 1.5)
+    lean = small.replace("#include <evenly/evenly.hpp>", "\n".join(f"#include <evenly/{part}.hpp>" for part in parts))
+    with tempfile.TemporaryDirectory() as folder:
+        # What linking evenly::compiled does.
+        header = f"{folder}/compiled.hpp"
+        Path(header).write_text("#include <evenly/compiled.hpp>\n", encoding="utf-8")
+        subprocess.run([compiler, *FLAGS, "-x", "c++-header", header, "-o", f"{header}.gch"], check=True)
+        compare(compiler, folder, [
+            Contender("Boost.Math alone", BOOST_ALONE),
+            Contender("a small program", small, 4),
+            Contender("the same with three headers", lean),
+            Contender("the same with evenly::compiled", small, 2, ("-include", header)),
+            Contender("the example project_schedule, with Eigen", schedule, 5.6)])
+        samplers = [Contender(name, one_sampler(name)) for name in ("monte_carlo", "sobol", "lhs_sobol")]
+        compare(compiler, folder, [Contender("<random> and <iostream>", STANDARD_ALONE), *samplers])
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 find_package(Catch2 REQUIRED)
 
-# For sources where optimising costs more time than it saves.
+# For sources where optimising costs more time than it saves. They cannot use the precompiled header.
 function(build_unoptimized)
   set_source_files_properties(${ARGN} PROPERTIES SKIP_PRECOMPILE_HEADERS ON
                               COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-O0>)
@@ -11,19 +11,26 @@ target_link_libraries(test_settings INTERFACE evenly_development evenly::depende
 target_include_directories(test_settings INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
 add_library(test_main STATIC support/main.cpp)
 target_link_libraries(test_main PUBLIC test_settings)
-build_unoptimized(support/main.cpp core/pairings.cpp)
+build_unoptimized(support/main.cpp)
 
-# Parsing these would otherwise be a third of the build.
+# Parsing these, and compiling the library anew in each file, would be most of the build. The known answers and
+# the packaging test cover the headers alone.
+target_link_libraries(evenly_compiled PRIVATE evenly_development)
 add_library(test_headers OBJECT support/precompiled.cpp)
 target_link_libraries(test_headers PRIVATE test_settings)
-target_precompile_headers(test_headers PRIVATE support/statistics.hpp support/problems.hpp <evenly/evenly.hpp>)
+target_precompile_headers(test_headers PRIVATE <evenly/compiled.hpp> <evenly/dependence.hpp> support/statistics.hpp
+                          support/problems.hpp support/snippet_prelude.hpp)
+function(build_quickly target)
+  target_link_libraries(${target} PRIVATE test_settings evenly::compiled)
+  target_precompile_headers(${target} REUSE_FROM test_headers)
+endfunction()
 
 # One program for each folder of the library.
 foreach(folder core detail samplers inputs dependence estimate conditional strata quality)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_executable(test_${folder} ${sources})
   target_link_libraries(test_${folder} PRIVATE test_main)
-  target_precompile_headers(test_${folder} REUSE_FROM test_headers)
+  build_quickly(test_${folder})
   add_test(NAME ${folder} COMMAND test_${folder})
   set_tests_properties(${folder} PROPERTIES TIMEOUT 900)
 endforeach()
@@ -41,7 +48,8 @@ target_compile_definitions(test_known_answers_without_vectors PRIVATE EVENLY_NO_
 # Sanitizers report MPI's own leaks and races. The protocol above MPI is tested on threads as well.
 if(TARGET evenly::mpi AND NOT EVENLY_SANITIZE)
   add_executable(test_mpi mpi/ranks.cpp)
-  target_link_libraries(test_mpi PRIVATE test_settings evenly::mpi)
+  target_link_libraries(test_mpi PRIVATE evenly::mpi)
+  build_quickly(test_mpi)
   foreach(ranks 1 2 3 5)
     add_test(NAME mpi/${ranks} COMMAND ${PROJECT_SOURCE_DIR}/scripts/mpiexec_here.sh ${ranks} $<TARGET_FILE:test_mpi>)
     set_tests_properties(mpi/${ranks} PROPERTIES TIMEOUT 120)
@@ -52,7 +60,7 @@ endif()
 if(NOT EVENLY_SANITIZE AND CMAKE_SYSTEM_NAME STREQUAL Linux)
   add_executable(test_limits limits.cpp)
   target_link_libraries(test_limits PRIVATE test_main)
-  target_precompile_headers(test_limits REUSE_FROM test_headers)
+  build_quickly(test_limits)
   add_test(NAME limits COMMAND sh -c "ulimit -v 1000000 && exec '$<TARGET_FILE:test_limits>'")
 endif()
 

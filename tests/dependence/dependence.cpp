@@ -201,7 +201,7 @@ TEST_CASE("the first columns of correlated paths are the principal components of
   for (std::size_t k = 0; k < 144; ++k) cube.values()[k] = k % 13 == 0 ? cdf(boost::math::normal(), 1) : 0.5;
   const MatrixXd loadings = columns_of(draw(correlated_paths(table_sampler(cube), bundle)));
   const Eigen::VectorXd variances =
-      detail::eigen_parts("test", loadings.transpose() * loadings).eigenvalues();
+      Eigen::SelfAdjointEigenSolver<MatrixXd>(loadings.transpose() * loadings).eigenvalues();
   for (Eigen::Index k = 0; k < 12; ++k)
     test::check_relative(loadings.row(k).squaredNorm(), variances(11 - k), 1e-6);
   // The largest eigenvalue of min(s, t) at 1 to 4, times that of the correlations.
@@ -293,8 +293,10 @@ TEST_CASE("matrices may be typed with braces, rounded, tiny or huge") {
   CHECK((nearest_correlation(rounded) - all_pairs(2, 0.50000003)).norm() < 1e-15);
   CHECK((nearest_correlation({{1, 1.02}, {1.02, 1}}) - all_pairs(2, 1)).norm() < 1e-8);
   CHECK_REFUSED(nearest_correlation({{1, 70}, {70, 1}}), "is 70");
-  CHECK_REFUSED(detail::projected_correlation(all_pairs(3, -0.9), 2), "after 2 rounds");
-  CHECK_REFUSED(detail::eigen_parts("test", all_pairs(3, std::nan(""))), "no eigenvalues");
+  CHECK_REFUSED(detail::projected_correlation(dense_matrix(all_pairs(3, -0.9)).values(), 2),
+                "after 2 rounds");
+  CHECK_REFUSED(detail::eigen_parts_of("test", dense_matrix(all_pairs(3, std::nan(""))).values()),
+                "no eigenvalues");
 }
 
 TEST_CASE("a Gaussian process's posterior is accepted, or repaired by the call that the message names") {
@@ -315,4 +317,22 @@ TEST_CASE("a Gaussian process's posterior is accepted, or repaired by the call t
   check(posterior, posterior(2, 2));
   CHECK_REFUSED(check((posterior * 1e12).array().round() - 3, 0), "nearest_covariance");
   check(nearest_covariance(((posterior * 1e12).array().round() - 3).matrix()), 1e12 * posterior(2, 2));
+}
+
+TEST_CASE("eigenvalues are Eigen's, and their vectors give the matrix back") {
+  const auto random = draw(monte_carlo({60, 60}));
+  const MatrixXd general = columns_of(random) + columns_of(random).transpose();
+  for (const MatrixXd& symmetric :
+       {general, MatrixXd(general * 1e-200), all_pairs(9, 1), all_pairs(7, 0), all_pairs(1, 0)}) {
+    const detail::eigen_parts parts = detail::eigen_parts_of("test", dense_matrix(symmetric).values());
+    const Eigen::Index d = symmetric.rows();
+    const double size = symmetric.cwiseAbs().maxCoeff();
+    const Eigen::VectorXd values = Eigen::Map<const Eigen::VectorXd>(parts.values.data(), d) / size;
+    const MatrixXd vectors = Eigen::Map<const MatrixXd>(parts.vectors.col(0), d, d),
+                   scaled = vectors * values.asDiagonal();
+    CHECK(
+        (values.reverse() - Eigen::SelfAdjointEigenSolver<MatrixXd>(MatrixXd(symmetric / size)).eigenvalues())
+            .norm() < 1e-12);
+    CHECK((scaled * vectors.transpose() - symmetric / size).norm() < 1e-12);
+  }
 }

@@ -8,7 +8,7 @@ trap 'rm -rf "$work"' EXIT
 cd "$work"
 
 mkdir source
-cp -r "$root"/{CMakeLists.txt,LICENSE,cmake,include} source
+cp -r "$root"/{CMakeLists.txt,LICENSE,cmake,include,src} source
 cp -r "$root/tests/packaging/consumer" .
 
 with_cmake() {
@@ -25,6 +25,8 @@ with_flags() {
 cmake -S source -B build -DEVENLY_BUILD_TESTS=OFF -DEVENLY_BUILD_EXAMPLES=OFF
 cmake --install build --prefix prefix
 with_cmake installed -DCMAKE_PREFIX_PATH="$work/prefix"
+cmake --build installed --target with_library
+[[ $(installed/with_library) == "$(installed/consumer)" ]]
 
 (cd build && cpack)
 mkdir unpacked

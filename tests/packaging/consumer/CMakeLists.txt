@@ -16,3 +16,6 @@ endif()
 
 add_executable(consumer main.cpp)
 target_link_libraries(consumer PRIVATE evenly::evenly)
+
+add_executable(with_library EXCLUDE_FROM_ALL main.cpp)
+target_link_libraries(with_library PRIVATE evenly::compiled)

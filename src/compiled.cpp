@@ -1,0 +1,2 @@
+#define EVENLY_EXTERN
+#include <evenly/compiled.hpp>
