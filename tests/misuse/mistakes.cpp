@@ -15,7 +15,7 @@ struct identity {
 void mistakes() {
   const evenly::monte_carlo design({.points = 8, .dimension = 2});
   // clang-format off
-  evenly::estimate_mean(design, [](double x) { return x; });  // fails model_of; Take std::span<const value_type>
+  evenly::estimate_mean(design, [](const char* x) { return x[0]; });  // fails model_of; Take std::span<const value_type>
   evenly::with_marginals(design, identity{}, std::normal_distribution<>());  // fails at once with use_a_boost_math_distribution
   std::vector<evenly::marginal> list = {std::poisson_distribution<>()};  // fails at once with use_a_boost_math_distribution
   evenly::with_gaussian_copula(design, {{1, 0.5}, {0.5, 1}});  // fails at once with include_evenly_dependence_hpp

@@ -16,6 +16,8 @@ enum class doubt {
   long_tail,
   /// The spread comes from so few runs that its size is little more than a guess.
   few_runs,
+  /// Some runs failed or were not made, and those that are left may not stand for them.
+  missing_runs,
 };
 
 /// The reason and the way out, in a few words.
@@ -27,6 +29,8 @@ constexpr std::string_view describe(doubt reason) {
       return "the output has a long tail; use more runs, bound the inputs, or ask for a quantile";
     case doubt::few_runs:
       return "a few runs carry the variance; use more runs";
+    case doubt::missing_runs:
+      return "some runs are missing or failed; make them, or narrow the inputs to where the model works";
     default:
       return "no doubt";
   }

@@ -16,6 +16,7 @@
 #include "evenly/core/detail/checks.hpp"
 #include "evenly/core/matrix.hpp"
 #include "evenly/core/matrix_view.hpp"
+#include "evenly/estimate/detail/model_forms.hpp"
 
 namespace evenly {
 
@@ -73,7 +74,7 @@ concept block_model_of = requires(Model& model, matrix_view<typename S::value_ty
 };
 
 template <class Model, class S>
-concept event_model_of = requires(Model& model, std::span<const typename S::value_type> row) {
+concept event_model_of = requires(on_spans<Model, S>& model, std::span<const typename S::value_type> row) {
   { model(row) } -> std::same_as<bool>;
 };
 
@@ -86,19 +87,20 @@ concept other_model_of = list_model_of<Model, S> || block_model_of<Model, S> || 
 
 // clang-format off
 template <class M, class S>
-concept takes_rows_of = scalar_model_of<M, S> || other_model_of<M, S>;  // Take std::span<const value_type>.
+concept takes_rows_of = scalar_model_of<M, S> || other_model_of<M, S>;  // Take std::span<const value_type>, or one double for each input.
 // clang-format on
 
 template <class Model, class S>
-concept has_several_outputs = (!scalar_model_of<Model, S> && list_model_of<Model, S>) ||
+concept has_several_outputs = (!scalar_model_of<on_spans<Model, S>, S> &&
+                               list_model_of<on_spans<Model, S>, S>) ||
                               std::remove_cvref_t<Model>::has_several_outputs;
 
 }  // namespace detail
 
-/// Takes one row as a `std::span<const value_type>` and returns a number or a list of them; or comes from
-/// `by_blocks` or `recorded`.
+/// Takes one row, as a `std::span<const value_type>`, separate numbers or a container, and returns a number
+/// or a list of them; or comes from `by_blocks` or `recorded`.
 template <class Model, class S>
-concept model_of = sampler<S> && detail::takes_rows_of<Model, S>;
+concept model_of = sampler<S> && detail::takes_rows_of<detail::on_spans<Model, S>, S>;
 
 namespace detail {
 

@@ -65,6 +65,9 @@ block_model<per_thread_model<Function>, HasSeveralOutputs> per_thread(
 namespace detail {
 
 template <class Model>
+struct inner_function<per_thread_model<Model>> : inner_function<Model> {};
+
+template <class Model>
 inline constexpr bool asks_for_copies = false;
 template <class Model>
 inline constexpr bool asks_for_copies<per_thread_model<Model>> = true;
@@ -107,8 +110,14 @@ using handle_of =
                                                       (!std::is_reference_v<Passed> && !IsCallableAsConst &&
                                                        std::is_copy_constructible_v<Passed>)>;
 
+/// Only a temporary is asked, and only in the form in which it is called.
 template <class Passed, class S>
-using row_handle = handle_of<Passed, model_of<const Passed, S>>;
+concept is_const_model = std::is_reference_v<Passed> ||
+                         (needs_adapter<Passed, typename S::value_type>&& model_of<const Passed, S>) ||
+                         takes_rows_of<const Passed, S>;
+
+template <class Passed, class S>
+using row_handle = handle_of<Passed, is_const_model<Passed, S>>;
 
 template <class Passed, class... Arguments>
 using call_handle = handle_of<Passed, std::invocable<const Passed&, Arguments...>>;

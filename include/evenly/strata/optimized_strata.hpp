@@ -155,14 +155,19 @@ class optimized_strata {
  public:
   using value_type = Real;
 
-  template <scalar_model_of<latin_hypercube<Real>> Model>
+  template <class Model>
+  requires scalar_model_of<detail::on_spans<Model, latin_hypercube<Real>>, latin_hypercube<Real>>
   optimized_strata(const spec& design, Model&& model, const std::vector<marginal>& marginals,
                    const optimized_strata_options& options = {})
-      : optimized_strata(design,
-                         detail::strata_chooser<Real>(
-                             design, [&](std::span<const Real> x) { return static_cast<double>(model(x)); },
-                             marginals, options)
-                             .choose()) {}
+      : optimized_strata(design, detail::strata_chooser<Real>(
+                                     design,
+                                     [&](std::span<const Real> x) {
+                                       using form = detail::span_form<std::remove_reference_t<Model>, Real>;
+                                       form::check(detail::optimized_strata_name, x.size());
+                                       return static_cast<double>(form::of(model)(x));
+                                     },
+                                     marginals, options)
+                                     .choose()) {}
 
   std::uint64_t size() const { return design_.size(); }
   std::size_t dimension() const { return design_.dimension(); }

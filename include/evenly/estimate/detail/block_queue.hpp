@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <condition_variable>
 #include <cstddef>
@@ -45,8 +46,12 @@ using block_consumer = function_ref<bool(const row_block&, std::span<const doubl
 /// would on one thread, and the error that reaches the caller is that of the earliest block.
 class block_queue {
  public:
-  EVENLY_LAZY block_queue(block_source source, block_consumer consume, std::size_t threads)
-      : source_(source), consume_(consume), threads_(threads), slots_(threads == 1 ? 1 : 64 * threads) {}
+  EVENLY_LAZY block_queue(block_source source, block_consumer consume, std::size_t threads,
+                          std::size_t window = 0)
+      : source_(source),
+        consume_(consume),
+        threads_(threads),
+        slots_(threads == 1 ? 1 : (std::max)(64 * threads, window)) {}
 
   EVENLY_LAZY void run(block_worker worker) {
     std::vector<std::thread> helpers(threads_ - 1);

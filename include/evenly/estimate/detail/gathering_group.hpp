@@ -24,7 +24,6 @@ class gathering_group : public process_group {
  public:
   using message = std::vector<double>;
 
-  virtual std::size_t rank() const = 0;
   /// Every process's message, by rank. If it throws, it does so on all of them.
   virtual std::vector<message> all_gather(const message& mine) const = 0;
   virtual void check_threads_allowed(std::string_view /*function*/) const {}
@@ -39,6 +38,10 @@ class gathering_group : public process_group {
       refuse(function, "rank 0 called ", text_of(calls[0]), " but rank ", other, " called ",
              text_of(calls[other]), "; make the same call on every rank");
     }
+  }
+
+  message from_root(std::string_view function, message mine) const final {
+    return std::move(exchange(function, step::news, rank() == 0 ? std::move(mine) : message())[0]);
   }
 
   void end(std::string_view function) const final { exchange(function, step::end, {}); }
@@ -62,10 +65,13 @@ class gathering_group : public process_group {
     const std::uint64_t total = job.range.size(),
                         width = (std::min)(job.most_width / ranks, total / (128 * ranks));
     block_plan plan(job.range, 1, std::bit_floor((std::max)(width, std::uint64_t{1})));
+    const auto asked = static_cast<std::size_t>(greetings[0][4]), round_blocks = asked > 0 ? asked
+                                                                                 : reports ? std::size_t{16}
+                                                                                           : 512;
     std::uint64_t done = 0;
     for (bool going = true; going && !plan.done();) {
       std::vector<row_block> blocks;
-      while (!plan.done() && blocks.size() < (reports ? 16 : 512) * ranks) blocks.push_back(plan.next());
+      while (!plan.done() && blocks.size() < round_blocks * ranks) blocks.push_back(plan.next());
       const bool by_replicate = done == 0 && plan.done() && job.range.replicates % ranks == 0;
       const auto owner = [&](std::size_t i) {
         // Whole replicates spare each process from building them all. Otherwise the turn of the first block
@@ -92,7 +98,7 @@ class gathering_group : public process_group {
 
  private:
   /// The last number of a message. One that is empty is a failure with no memory to say more.
-  enum class step { failure, begin, greeting, results, verdict, end };
+  enum class step { failure, begin, news, greeting, results, verdict, end };
 
   static std::string text_of(const message& letters) {
     std::string text;
@@ -141,9 +147,10 @@ class gathering_group : public process_group {
   EVENLY_LAZY std::vector<message> greet(const block_job& job, std::size_t threads, bool reports) const {
     check_threads(job.function, threads);
     if (threads > 1) check_threads_allowed(job.function);
-    std::vector<message> all = exchange(job.function, step::greeting,
-                                        {reports ? 1.0 : 0.0, static_cast<double>(job.range.replicates),
-                                         static_cast<double>(job.range.rows), job.fingerprint});
+    std::vector<message> all = exchange(
+        job.function, step::greeting,
+        {reports ? 1.0 : 0.0, static_cast<double>(job.range.replicates), static_cast<double>(job.range.rows),
+         job.fingerprint, static_cast<double>(job.round_blocks)});
     for (std::size_t other = 1; other < all.size(); ++other) {
       const message &a = all[0], &b = all[other];
       if (a[1] == b[1] && a[2] == b[2] && !(std::abs(a[3] - b[3]) > 1e-9 * std::abs(a[3]))) continue;
@@ -169,7 +176,7 @@ class gathering_group : public process_group {
       out.insert(out.end(), result.begin(), result.end());
       return true;
     };
-    block_queue(own_block, keep, (std::min)(threads, blocks.size())).run(job.worker);
+    block_queue(own_block, keep, (std::min)(threads, blocks.size()), job.window).run(job.worker);
     return out;
   }
 

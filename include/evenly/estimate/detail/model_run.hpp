@@ -33,7 +33,7 @@ class output_count {
 };
 
 /// Writes the outputs of a tile, row-major. They mean nothing once the tile is abandoned.
-template <sampler S, model_of<S> Model>
+template <sampler S, takes_rows_of<S> Model>
 void evaluate(Model& model, const tile<typename S::value_type>& rows, std::uint64_t points,
               buffer<double>& out) {
   const std::size_t count = rows.size();
@@ -123,7 +123,8 @@ class typed_run final : public model_run {
     buffer<double> outputs;
     work([&](const row_block& block, abandon_signal abandon, tile_receiver receive) {
       reader.read(block, abandon, [&](const tile<typename S::value_type>& rows) {
-        evaluate<S>(model.get(), rows, points_, outputs);
+        auto&& on_rows = form::of(model.get());
+        evaluate<S>(on_rows, rows, points_, outputs);
         const auto input = [&](std::size_t i, std::size_t j) {
           return static_cast<double>(rows.inputs(i, j));
         };
@@ -135,7 +136,10 @@ class typed_run final : public model_run {
   double fingerprint() const override { return reader_.fingerprint(); }
 
  private:
+  using form = span_form<typename Handle::model_type, typename S::value_type>;
+
   const Handle& checked(const Handle& model) const {
+    form::check(function, traits.dimension);
     if constexpr (is_recorded<typename Handle::model_type>) {
       const std::uint64_t runs = model.original().values.size() / model.original().outputs;
       if (runs != range.size()) {

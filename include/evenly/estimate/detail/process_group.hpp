@@ -6,6 +6,7 @@
 #include <memory>
 #include <span>
 #include <string_view>
+#include <vector>
 
 #include "evenly/core/progress.hpp"
 #include "evenly/estimate/detail/block_queue.hpp"
@@ -21,6 +22,9 @@ struct block_job {
   double fingerprint = 0;
   block_worker worker;
   function_ref<void(const row_block&, std::span<const double>)> consume;
+  /// How many blocks may be finished ahead of one that is not, and how many a process gets in a round; 0 for
+  /// the usual.
+  std::size_t window = 0, round_blocks = 0;
 };
 
 /// An estimator calls `begin`, then `run` any number of times, and then `end`; or `abandon` as soon as it
@@ -33,6 +37,9 @@ class process_group {
   /// Every process consumes every block. Returns how many rows were consumed.
   virtual std::uint64_t run(const block_job& job, std::size_t threads,
                             const progress_callback& report) const = 0;
+  virtual std::size_t rank() const = 0;
+  /// Rank 0's message.
+  virtual std::vector<double> from_root(std::string_view function, std::vector<double> mine) const = 0;
   virtual void end(std::string_view function) const = 0;
   /// Tells the others of the exception that is being handled, unless they know.
   virtual void abandon() const noexcept = 0;

@@ -34,7 +34,7 @@ EVENLY_LAZY std::uint64_t run_blocks(const block_job& job, const estimate_option
     return !options.progress || options.progress({done, total});
   };
   const auto next = [&] { return plan.done() ? std::nullopt : std::optional(plan.next()); };
-  block_queue(next, consume, threads).run(job.worker);
+  block_queue(next, consume, threads, job.window).run(job.worker);
   return done;
 }
 
