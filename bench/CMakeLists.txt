@@ -39,3 +39,6 @@ target_link_libraries(bench_versus_python PRIVATE evenly_development)
 # Named here for the linter.
 add_library(bench_fixtures OBJECT EXCLUDE_FROM_ALL fixtures/small_program.cpp)
 target_link_libraries(bench_fixtures PRIVATE evenly_development)
+
+add_executable(bench_csv_tool programs/csv_tool.cpp)
+target_link_libraries(bench_csv_tool PRIVATE evenly_development)

@@ -26,7 +26,7 @@ function(build_quickly target)
 endfunction()
 
 # One program for each folder of the library.
-foreach(folder core detail samplers inputs dependence estimate conditional strata quality)
+foreach(folder core detail samplers inputs dependence estimate conditional strata quality runs analysis)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_executable(test_${folder} ${sources})
   target_link_libraries(test_${folder} PRIVATE test_main)
@@ -35,6 +35,7 @@ foreach(folder core detail samplers inputs dependence estimate conditional strat
   set_tests_properties(${folder} PROPERTIES TIMEOUT 900)
 endforeach()
 
+target_compile_definitions(test_runs PRIVATE EVENLY_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
 target_sources(test_inputs PRIVATE support/quantile_sweep.cpp)
 target_sources(test_strata PRIVATE support/zolan_tables.cpp)
 
@@ -64,9 +65,9 @@ if(NOT EVENLY_SANITIZE AND CMAKE_SYSTEM_NAME STREQUAL Linux)
   add_test(NAME limits COMMAND sh -c "ulimit -v 1000000 && exec '$<TARGET_FILE:test_limits>'")
 endif()
 
-# Built by ./run portability. They are named here for the linter.
-add_library(portability OBJECT EXCLUDE_FROM_ALL portability/two_units.cpp portability/whole_library.cpp)
-target_link_libraries(portability PRIVATE test_settings)
+# Built by ./run portability and ./run fuzz. They are named here for the linter.
+add_library(built_elsewhere OBJECT EXCLUDE_FROM_ALL portability/two_units.cpp portability/whole_library.cpp fuzz/read_csv.cpp)
+target_link_libraries(built_elsewhere PRIVATE test_settings)
 
 file(GLOB_RECURSE headers CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/include/*.hpp)
 add_library(each_header_alone OBJECT EXCLUDE_FROM_ALL)

@@ -35,6 +35,16 @@ EVENLY_COMPILED(philox_groups);
 EVENLY_COMPILED(triangular_quantiles);
 EVENLY_COMPILED(uniform_quantiles);
 
+EVENLY_COMPILED(analysis_of);
+EVENLY_COMPILED(budget_plan);
+EVENLY_COMPILED(checked_inputs);
+EVENLY_COMPILED(read_into);
+EVENLY_COMPILED(read_table);
+EVENLY_COMPILED(run_study);
+EVENLY_COMPILED(run_table_with);
+EVENLY_COMPILED(sampler_plan);
+EVENLY_COMPILED(write_table);
+
 EVENLY_COMPILED(estimate_text);
 EVENLY_COMPILED(for_runs);
 EVENLY_COMPILED(hazards_of);

@@ -2,6 +2,7 @@
 
 // Everything that needs no more than Boost.Math.
 
+#include "evenly/analysis/analyze.hpp"
 #include "evenly/conditional/bernoulli_system.hpp"
 #include "evenly/conditional/known_strata.hpp"
 #include "evenly/conditional/poisson_arrivals.hpp"
@@ -29,6 +30,10 @@
 #include "evenly/quality/discrepancy.hpp"
 #include "evenly/quality/space_filling.hpp"
 #include "evenly/quality/spacing.hpp"
+#include "evenly/runs/plan_runs.hpp"
+#include "evenly/runs/read_csv.hpp"
+#include "evenly/runs/run_model.hpp"
+#include "evenly/runs/write_csv.hpp"
 #include "evenly/samplers/antithetic.hpp"
 #include "evenly/samplers/halton.hpp"
 #include "evenly/samplers/hammersley.hpp"

@@ -5,6 +5,7 @@
 #include <thread>
 
 #include "support/cluster_checks.hpp"
+#include "support/run_tables.hpp"
 
 namespace {
 
@@ -60,6 +61,7 @@ int main(int argc, char** argv) {
   MPI_Comm_free(&own);
   failures +=
       test::cluster_failures(cluster, static_cast<std::size_t>(rank), static_cast<std::size_t>(ranks));
+  failures += test::table_failures(cluster, test::scratch_file().path, static_cast<std::size_t>(ranks));
   failures += memory_failures(evenly::mpi_cluster(MPI_COMM_WORLD), rank + 1 == ranks);
   const auto from_other_thread = [&] {
     try {

@@ -7,6 +7,8 @@
 #include <evenly/estimate/tolerance.hpp>
 #include <evenly/inputs/discrete_inputs.hpp>
 #include <evenly/inputs/with_marginals.hpp>
+#include <evenly/runs/plan_runs.hpp>
+#include <evenly/runs/run_model.hpp>
 #include <evenly/samplers/latin_hypercube.hpp>
 #include <string>
 
@@ -124,6 +126,31 @@ inline std::string cluster_failures(const evenly::cluster& cluster, std::size_t 
             half.value == estimate_mean(design, model, {.replicates = half.degrees_of_freedom + 1}).value,
         "cancel");
   return failures;
+}
+
+/// `journal` is a path with no file at it, of which only rank 0's is used.
+inline std::string table_failures(const evenly::cluster& cluster, const std::string& journal,
+                                  std::size_t ranks) {
+  using namespace evenly;
+  const run_table plan = plan_runs(latin_hypercube({50, 2}), {.replicates = 4});
+  std::size_t own_runs = 0;
+  const auto model = [&](double a, double b) {
+    return ++own_runs, a < 0.1 ? throw std::runtime_error("löw") : std::vector{a * b, a};
+  };
+  const run_table part = run_model(plan, model,
+                                   {.journal = journal,
+                                    .progress = [](const progress& now) { return now.done < 50; },
+                                    .cluster = cluster});
+  const run_table whole = run_model(plan, model, {.journal = journal, .cluster = cluster});
+  const bool is_shared = own_runs * ranks <= 200 + 2 * ranks;
+  const run_table alone = run_model(plan, model);
+  bool is_same = true;
+  for (std::size_t run = 0; run < 200; ++run)
+    is_same = is_same && whole.message_of(run) == alone.message_of(run) &&
+              (!alone.message_of(run).empty() || whole.outputs_of(run) == alone.outputs_of(run));
+  return is_shared && is_same && whole.reused() == 200 - part.missing().size() && whole.reused() >= 50
+             ? ""
+             : "a table of runs; ";
 }
 
 }  // namespace test

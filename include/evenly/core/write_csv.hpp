@@ -29,15 +29,19 @@ namespace detail {
 
 inline constexpr const char* write_csv_name = "write_csv";
 
-/// Quotes as RFC 4180 does. A leading apostrophe stops a spreadsheet from reading a formula, a number or a
-/// date.
-EVENLY_LAZY std::string csv_text(std::string_view text) {
+/// Whether a spreadsheet would read the text as a formula, a number or a date.
+EVENLY_LAZY bool needs_apostrophe(std::string_view text) {
   const std::size_t start = text.find_first_not_of(" \t\r\n");
   const bool is_formula =
       start != std::string_view::npos && std::string_view("=+-@").find(text[start]) != std::string_view::npos;
   const bool is_number = text.find_first_not_of("0123456789+-.,:/%$eE() ") == std::string_view::npos &&
                          text.find_first_of("0123456789") != std::string_view::npos;
-  std::string cell = is_formula || is_number ? "'" : "";
+  return is_formula || is_number;
+}
+
+/// Quotes as RFC 4180 does.
+EVENLY_LAZY std::string csv_text(std::string_view text) {
+  std::string cell = needs_apostrophe(text) ? "'" : "";
   if (text.find_first_of(",;\" \t\r\n") == std::string_view::npos) return cell.append(text);
   for (const char letter : text) cell.append(letter == '"' ? 2 : 1, letter);
   return join("\"", cell, "\"");

@@ -20,7 +20,7 @@ concept lacks_dependence_header = !requires {
 struct any_argument {
   template <class... Values>
   any_argument(const Values&...);  // NOLINT(*-explicit-*)
-  any_argument(std::initializer_list<std::initializer_list<double>>);
+  any_argument(std::initializer_list<any_argument>);
 };
 
 /// Compilers print this name in their first lines.
@@ -39,6 +39,7 @@ EVENLY_NEEDS_DEPENDENCE(decorrelated);           // Add #include <evenly/depende
 EVENLY_NEEDS_DEPENDENCE(multivariate_normal);    // Add #include <evenly/dependence.hpp>, which needs Eigen.
 EVENLY_NEEDS_DEPENDENCE(brownian_paths);         // Add #include <evenly/dependence.hpp>, which needs Eigen.
 EVENLY_NEEDS_DEPENDENCE(correlated_paths);       // Add #include <evenly/dependence.hpp>, which needs Eigen.
+EVENLY_NEEDS_DEPENDENCE(correlated);             // Add #include <evenly/dependence.hpp>, which needs Eigen.
 #undef EVENLY_NEEDS_DEPENDENCE
 // clang-format on
 

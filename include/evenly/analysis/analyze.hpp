@@ -1,0 +1,71 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <exception>
+#include <string>
+#include <vector>
+
+#include "evenly/detail/push_warnings.hpp"
+
+#include "evenly/analysis/analysis.hpp"
+#include "evenly/runs/plan_runs.hpp"
+#include "evenly/runs/run_model.hpp"
+
+namespace evenly {
+
+/// Those of `plan_options`, `model_options` and `analysis_options`, in that order.
+struct study_options {
+  std::uint64_t runs = 256;
+  std::uint64_t seed = 0;
+  std::size_t threads = 1;
+  file_path journal = {};
+  progress_callback progress = {};
+  evenly::cluster cluster = {};
+  std::vector<std::string> outputs = {};
+  std::string tag = {};
+  bool retry_failed = false;
+  bool allow_gaps = false;
+};
+
+namespace detail {
+
+EVENLY_LAZY analysis analysis_of(const run_table& table, const analysis_options& options) {
+  return analysis(shared<analysis_data>::make(table, options));
+}
+
+EVENLY_LAZY analysis run_study(const input_set& inputs, const erased_model& model,
+                               const study_options& options) {
+  const model_options running{options.threads, options.journal, options.progress,    options.cluster,
+                              options.outputs, options.tag,     options.retry_failed};
+  const run_table table = together(options.cluster, analyze_name, [&] {
+    return table_runner(analyze_name, budget_plan(inputs, {options.runs, options.seed}), running).run(model);
+  });
+  try {
+    return analysis_of(table, {options.allow_gaps});
+  } catch (const run_error&) {
+    throw;
+  } catch (const std::exception& error) {
+    std::throw_with_nested(run_error(error.what(), table));
+  }
+}
+
+}  // namespace detail
+
+/// The statistics of a table's outputs. Runs that are missing or failed are a `run_error`, unless gaps are
+/// allowed.
+inline analysis analyze(const run_table& table, const analysis_options& options = {}) {
+  return detail::analysis_of(table, options);
+}
+
+/// `plan_runs`, `run_model` and `analyze` in one call.
+template <single_run_model Model>
+analysis analyze(const input_set& inputs, Model&& model, const study_options& options = {}) {
+  return detail::with_erased<Model>(
+      detail::analyze_name, model, inputs.size(), options.threads,
+      [&](const detail::erased_model& erased) { return detail::run_study(inputs, erased, options); });
+}
+
+}  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

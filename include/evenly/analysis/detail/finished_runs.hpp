@@ -1,0 +1,95 @@
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "evenly/estimate/summary.hpp"
+#include "evenly/runs/plan_runs.hpp"
+
+namespace evenly::detail {
+
+inline constexpr const char* analyze_name = "analyze";
+
+/// The runs of a table that are done, by replicate.
+class finished_runs {
+ public:
+  EVENLY_LAZY finished_runs(const run_table& table, bool allows_gaps)
+      : runs_(table.results().with_status(run_status::done)) {
+    const run_design& design = *table.design();
+    for (std::size_t i = 0; i < runs_.size(); ++i) {
+      if (i == 0 || design.replicates[runs_[i]] != design.replicates[runs_[i - 1]]) starts_.push_back(i);
+      is_weighted_ = is_weighted_ || design.weights[runs_[i]] != 1;
+    }
+    starts_.push_back(runs_.size());
+    // With no plan, a run is known to be absent only from its replicate's being shorter than another.
+    std::size_t replicates = 0, longest = 0;
+    for (std::size_t run = 0, length = 0; run < design.size(); ++run) {
+      if (run == 0 || design.replicates[run] != design.replicates[run - 1]) ++replicates, length = 0;
+      longest = (std::max)(longest, ++length);
+    }
+    has_gaps_ = runs_.size() < replicates * longest;
+    if (runs_.empty() || (has_gaps_ && !allows_gaps)) refuse_gaps(table, replicates * longest);
+  }
+
+  std::span<const std::size_t> all() const { return runs_; }
+  std::size_t replicates() const { return starts_.size() - 1; }
+  /// Where a replicate starts in `all()`.
+  std::size_t start(std::size_t replicate) const { return starts_[replicate]; }
+  std::span<const std::size_t> of(std::size_t replicate) const {
+    return all().subspan(start(replicate), start(replicate + 1) - start(replicate));
+  }
+  bool is_weighted() const { return is_weighted_; }
+
+  /// What puts every estimate from these runs in doubt.
+  doubt common_doubt() const {
+    return has_gaps_ ? doubt::missing_runs : runs_.size() < least_even_budget ? doubt::few_runs : doubt::none;
+  }
+
+ private:
+  template <class = void>
+  [[noreturn]] void refuse_gaps(const run_table& table, std::size_t planned) const {
+    const std::vector<std::size_t> failed = table.failed();
+    std::string text =
+        join("evenly::", analyze_name, ": of ", planned, " runs, ", planned - runs_.size() - failed.size(),
+             " are missing and ", failed.size(), " failed");
+    if (!failed.empty())
+      text += join(", the first with \"", table.message_of(failed[0]), "\" at ",
+                   run_text(*table.design(), failed[0]));
+    text +=
+        "; take this error's table(), and make them by run_model (with .retry_failed = true for the failed "
+        "ones)";
+    throw run_error(
+        runs_.empty() ? text : text + ", or set .allow_gaps = true for estimates that are in doubt", table);
+  }
+
+  std::vector<std::size_t> runs_, starts_;
+  bool is_weighted_ = false, has_gaps_ = false;
+};
+
+/// What `summarize` would give for a model with these outputs, one for each run of the table.
+EVENLY_LAZY summary summary_of(const run_design& design, const finished_runs& finished,
+                               std::span<const double> outputs, bool is_event) {
+  run_watch watch(design.inputs.size(), finished.is_weighted());
+  std::vector<replicate_outputs> replicates(finished.replicates());
+  for (std::size_t r = 0; r < replicates.size(); ++r) {
+    const std::span<const std::size_t> runs = finished.of(r);
+    for (const std::size_t run : runs) {
+      replicates[r].values.push_back(outputs[run]);
+      if (finished.is_weighted()) replicates[r].weights.push_back(design.weights[run]);
+    }
+    watch.add({0, r + 1, 0, runs.size()}, {r, 0, runs.size(), std::bit_ceil(runs.size())},
+              replicates[r].values, replicates[r].weights,
+              [&](std::size_t i, std::size_t j) { return design.inputs[j][runs[i]]; });
+    watch.commit(runs.size());
+  }
+  output_profiler profiler(watch, is_event);
+  return {std::move(replicates), {finished.all().size()}, profiler, 0};
+}
+
+}  // namespace evenly::detail

@@ -1,0 +1,58 @@
+#pragma once
+
+// The names of inputs and outputs, which are also the columns of a file.
+
+#include <algorithm>
+#include <cstddef>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "evenly/detail/error.hpp"
+
+namespace evenly::detail {
+
+/// "a, b and c", cut short if it is long.
+EVENLY_LAZY std::string listed_names(std::span<const std::string> names) {
+  std::string text;
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    if (i == 12) return join(text, " and ", names.size() - i, " more");
+    text += join(i == 0 ? "" : i + 1 == names.size() ? " and " : ", ", names[i]);
+  }
+  return text;
+}
+
+EVENLY_LAZY std::size_t index_of_name(std::string_view function, std::string_view kind,
+                                      std::span<const std::string> names, std::string_view name) {
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    if (names[i] == name) return i;
+  }
+  refuse(function, "no ", kind, " is named \"", name, "\"; ",
+         names.empty() ? "there are none yet" : "use one of ", listed_names(names));
+}
+
+EVENLY_LAZY void check_distinct(std::string_view function, std::vector<std::string> names) {
+  std::sort(names.begin(), names.end());
+  if (const auto twin = std::adjacent_find(names.begin(), names.end()); twin != names.end())
+    refuse(function, "the name \"", *twin, "\" is used twice; give each input and output its own");
+}
+
+EVENLY_LAZY void check_run_names(std::string_view function, const std::vector<std::string>& names) {
+  for (const std::string& name : names) {
+    if (name.find_first_not_of(' ') == std::string::npos)
+      refuse(function, "a name is empty; name every input and output");
+    for (const char letter : name) {
+      if (static_cast<unsigned char>(letter) < ' ')
+        refuse(function, "the name \"", name, "\" holds a control character; keep it to one line of text");
+    }
+    for (const char* const own : {"replicate", "row", "weight", "status", "model_tag"}) {
+      if (name == own)
+        refuse(function, "\"", name, "\" names a column of every table of runs; use another name, such as \"",
+               name, "_1\"");
+    }
+  }
+  check_distinct(function, names);
+}
+
+}  // namespace evenly::detail

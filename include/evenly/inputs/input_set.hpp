@@ -1,0 +1,125 @@
+#pragma once
+
+#include <algorithm>
+#include <cfloat>
+#include <cstddef>
+#include <initializer_list>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "evenly/detail/push_warnings.hpp"
+
+#include "evenly/core/detail/names.hpp"
+#include "evenly/inputs/marginal.hpp"
+
+namespace evenly {
+
+struct named_input {
+  std::string name;
+  marginal distribution;
+};
+
+/// The rank correlation of two inputs' values, with tied ranks averaged.
+struct input_pair {
+  std::string first, second;
+  double correlation = 0;
+};
+
+namespace detail {
+
+/// One term of a Gaussian copula: an input's normal score is the sum of factor x an independent score.
+struct copula_term {
+  std::size_t input, source;
+  double factor;
+};
+
+struct input_data {
+  std::vector<std::string> names = {};
+  std::vector<marginal> marginals = {};
+  std::vector<input_pair> pairs = {};
+  /// In order of input, for those that are correlated with one before them.
+  std::vector<copula_term> copula = {};
+};
+
+EVENLY_LAZY shared<input_data> checked_inputs(std::span<const named_input> named,
+                                              std::span<const marginal> unnamed) {
+  input_data data;
+  for (const named_input& input : named)
+    data.names.push_back(input.name), data.marginals.push_back(input.distribution);
+  for (const marginal& input : unnamed)
+    data.names.push_back(join("x", data.names.size())), data.marginals.push_back(input);
+  check_count("input_set", "the number of inputs", data.names.size(), 1, max_dimension);
+  check_run_names("input_set", data.names);
+  return share(std::move(data));
+}
+
+}  // namespace detail
+
+/// A model's uncertain inputs, by name. They are independent unless `correlated` made the set. Copies are
+/// cheap.
+class input_set {
+ public:
+  input_set(std::initializer_list<named_input> inputs)
+      : data_(detail::checked_inputs({inputs.begin(), inputs.size()}, {})) {}
+  input_set(const std::vector<named_input>& inputs)
+      : data_(detail::checked_inputs(inputs, {})) {}  // NOLINT(*-explicit-*)
+  /// Named x0, x1, ...
+  input_set(const std::vector<marginal>& inputs)
+      : data_(detail::checked_inputs({}, inputs)) {}  // NOLINT(*-explicit-*)
+  explicit input_set(detail::shared<detail::input_data> data) : data_(std::move(data)) {}
+
+  std::size_t size() const { return data_->names.size(); }
+  const std::vector<std::string>& names() const { return data_->names; }
+  const std::vector<marginal>& marginals() const { return data_->marginals; }
+  const std::vector<input_pair>& correlations() const { return data_->pairs; }
+  std::size_t index_of(std::string_view name) const {
+    return detail::index_of_name("input_set", "input", names(), name);
+  }
+
+  const detail::input_data& data() const { return *data_; }
+
+ private:
+  detail::shared<detail::input_data> data_;
+};
+
+namespace detail {
+
+/// Makes the columns of points of the unit cube depend on one another as the inputs do.
+EVENLY_LAZY void apply_copula(const input_data& inputs, std::vector<std::vector<double>>& columns) {
+  if (inputs.copula.empty()) return;
+  std::vector<std::vector<double>> scores(columns.size());
+  for (const copula_term& term : inputs.copula) {
+    if (scores[term.source].empty()) normal_quantiles(scores[term.source] = columns[term.source], 0, 1);
+  }
+  for (std::size_t first = 0, end = 0; first < inputs.copula.size(); first = end) {
+    while (end < inputs.copula.size() && inputs.copula[end].input == inputs.copula[first].input) ++end;
+    std::vector<double>& column = columns[inputs.copula[first].input];
+    for (std::size_t i = 0; i < column.size(); ++i) {
+      double score = 0;
+      for (std::size_t k = first; k < end; ++k)
+        score += inputs.copula[k].factor * scores[inputs.copula[k].source][i];
+      column[i] = std::clamp(normal_below(score), least_coordinate, most_coordinate<double>);
+    }
+  }
+}
+
+/// Turns the columns of independent points of the unit cube into the inputs' values.
+EVENLY_LAZY void to_input_values(std::string_view function, const input_data& inputs,
+                                 std::vector<std::vector<double>>& columns) {
+  apply_copula(inputs, columns);
+  for (std::size_t j = 0; j < columns.size(); ++j) {
+    inputs.marginals[j].quantiles(columns[j]);
+    if (all_magnitudes_within(columns[j], DBL_MAX)) continue;
+    refuse<std::domain_error>(function, "the input ", inputs.names[j],
+                              " has a value that is not finite; check its parameters, or truncate it");
+  }
+}
+
+}  // namespace detail
+
+}  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

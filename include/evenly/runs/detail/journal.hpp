@@ -1,0 +1,137 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <ctime>
+#include <sstream>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "evenly/runs/detail/locked_file.hpp"
+#include "evenly/runs/detail/table_reader.hpp"
+#include "evenly/runs/write_csv.hpp"
+
+namespace evenly::detail {
+
+/// A table's CSV file, to which a line is added as each run ends.
+class journal {
+ public:
+  /// Adds what the file holds to `results`, and what they hold to the file. A file that is refused is left
+  /// untouched.
+  EVENLY_LAZY journal(std::string_view function, std::string path, const run_design& design,
+                      run_results& results)
+      : function_(function), file_(function, std::move(path)), design_(design) {
+    std::string text = file_.read_all();
+    const std::string plan_header = table_header(design, results, false);
+    const std::string_view start = std::string_view(plan_header).substr(0, plan_header.size() - 1);
+    const bool is_torn_header = text.find_first_of("\r\n") == std::string::npos &&
+                                (start.starts_with(text) || text.starts_with(start));
+    std::vector<run_status> recorded(design.size());
+    if (!is_torn_header) {
+      if (text.starts_with("\xff\xfe") || text.find('\n') == std::string::npos)
+        refuse_file("it is not a CSV file as we write them");
+      drop_after_last_line(text);
+      file_results found = read(text);
+      if (found.ends_torn) text.pop_back(), drop_after_last_line(text);
+      // A file of ours with no result in it, such as the plan, is started afresh.
+      const bool is_ours = text.starts_with(plan_header) ||
+                           (text.starts_with(join(start, ",")) && found.header.back() == "status");
+      has_header_ = !is_ours || found.results.with_status(run_status::missing).size() < design.size();
+      if (has_header_) recorded = found.results.statuses, adopt(found, results);
+    }
+    whole_bytes_ = has_header_ ? text.size() : 0;
+    for (std::size_t run = 0; run < design.size(); ++run) {
+      if (results.statuses[run] != recorded[run]) wait(results, run);
+    }
+    flush(results);
+  }
+
+  EVENLY_LAZY void add(const run_results& results, std::size_t run) {
+    wait(results, run);
+    flush(results);
+  }
+
+  void close() { file_.save(); }
+
+ private:
+  EVENLY_LAZY void wait(const run_results& results, std::size_t run) {
+    waiting_.push_back(run);
+    has_done_run_ = has_done_run_ || results.statuses[run] == run_status::done;
+  }
+
+  /// The header needs the number of outputs, so failures wait for the first run that is done.
+  EVENLY_LAZY void flush(const run_results& results) {
+    if (!has_header_ && !has_done_run_) return;
+    std::string text = has_header_ ? "" : table_header(design_, results, true);
+    for (const std::size_t run : waiting_) append_run(text, design_, results, true, run);
+    file_.keep_first(whole_bytes_);
+    file_.append(text);
+    whole_bytes_ += text.size(), has_header_ = true, waiting_.clear();
+    // Every write outlives a kill. Waiting for the disk after each would slow a fast model.
+    if (const std::time_t now = std::time(nullptr); std::exchange(saved_at_, now) != now) file_.save();
+  }
+
+  static void drop_after_last_line(std::string& text) { text.erase(text.rfind('\n') + 1); }
+
+  template <class... Parts>
+  [[noreturn]] void refuse_file(const Parts&... cause) const {
+    refuse(function_, "the journal ", file_.path(), " is left untouched, and cannot be used: ", cause...,
+           "; or give this job a new journal");
+  }
+
+  EVENLY_LAZY file_results read(const std::string& text) const {
+    std::istringstream in(text);
+    try {
+      return read_results(in, design_, {.statuses = std::vector<run_status>(design_.size())}, {});
+    } catch (const std::logic_error& error) {
+      const std::string_view cause = error.what();
+      refuse_file(cause.substr(cause.find(": ") + 2));
+    }
+  }
+
+  EVENLY_LAZY void adopt(const file_results& found, run_results& results) const {
+    const run_results& theirs = found.results;
+    if (theirs.tag != results.tag)
+      refuse_file("its tag is \"", theirs.tag, "\" and the model's is \"", results.tag,
+                  "\"; set .tag to the journal's if the model is the same");
+    std::vector<std::string> expected = {"replicate", "row", "weight"};
+    for (const std::string& name : file_columns(design_, theirs, true))
+      expected.push_back(unguarded(as_utf8(name)));
+    if (!found.has_our_dialect ||
+        !std::equal(expected.begin(), expected.end(), found.header.begin(), found.header.end(),
+                    [](const std::string& a, const std::string& b) { return trimmed(a) == trimmed(b); }) ||
+        theirs.names.empty())
+      refuse_file("lines can be added only under the header ", listed_names(expected),
+                  ", with commas; take its results by read_csv");
+    if (results.names.empty()) results.set_outputs(theirs.names);
+    const auto reads_as = [](const std::string& own, const std::string& read) {
+      return trimmed(unguarded(as_utf8(own))) == read;
+    };
+    if (!std::equal(results.names.begin(), results.names.end(), theirs.names.begin(), theirs.names.end(),
+                    reads_as))
+      refuse_file("its outputs are ", listed_names(theirs.names), " and the model's are ",
+                  listed_names(results.names), "; name them alike");
+    for (std::size_t run = 0; run < design_.size(); ++run) {
+      const bool are_done =
+          results.statuses[run] == run_status::done && theirs.statuses[run] == run_status::done;
+      if (are_done && values_in(results.outputs, run) != values_in(theirs.outputs, run))
+        refuse_file("it and the table have different results for ", run_text(design_, run),
+                    "; start from the plan to keep the journal's");
+      if (results.statuses[run] == run_status::done || theirs.statuses[run] == run_status::missing) continue;
+      results.copy_run(run, theirs, run), ++results.reused;
+    }
+  }
+
+  std::string_view function_;
+  locked_file file_;
+  const run_design& design_;
+  std::vector<std::size_t> waiting_;
+  std::size_t whole_bytes_ = 0;
+  std::time_t saved_at_ = 0;
+  bool has_header_ = false, has_done_run_ = false;
+};
+
+}  // namespace evenly::detail

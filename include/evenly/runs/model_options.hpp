@@ -1,0 +1,56 @@
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "evenly/detail/push_warnings.hpp"
+
+#include "evenly/estimate/options.hpp"
+
+namespace evenly {
+
+/// A string or a `std::filesystem::path`, whose header would slow every program's build.
+class file_path {
+ public:
+  // NOLINTBEGIN(*-explicit-*)
+  file_path() = default;
+  template <class Path>
+  requires std::constructible_from<std::string, const Path&> || requires(const Path& path) {
+    path.generic_string();
+  }
+  file_path(const Path& path) {
+    if constexpr (requires { path.generic_string(); }) {
+      text_ = path.string();
+    } else {
+      text_ = std::string(path);
+    }
+  }
+  // NOLINTEND(*-explicit-*)
+
+  const std::string& string() const { return text_; }
+  bool empty() const { return text_.empty(); }
+
+ private:
+  std::string text_;
+};
+
+struct model_options {
+  /// Above 1, the model is called from several threads at once. The result has the same bits.
+  std::size_t threads = 1;
+  /// Each run is added to this file as it ends, and runs that are in it already are not made again.
+  file_path journal = {};
+  progress_callback progress = {};
+  evenly::cluster cluster = {};
+  /// By default y, or y0, y1, ...
+  std::vector<std::string> outputs = {};
+  /// Names the model's version, so that results of another are not mixed in.
+  std::string tag = {};
+  /// Runs the failed runs again, as well as the missing ones.
+  bool retry_failed = false;
+};
+
+}  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <istream>
+
+#include "evenly/detail/push_warnings.hpp"
+
+#include "evenly/runs/detail/table_reader.hpp"
+
+namespace evenly {
+namespace detail {
+
+EVENLY_LAZY run_table read_into(std::istream& in, const run_table& plan, const read_options& options) {
+  return {plan.design(), share(read_results(in, *plan.design(), plan.results(), options).results)};
+}
+
+}  // namespace detail
+
+/// The plan with the results that the file has for its runs, added to any that it had. The file may be as a
+/// spreadsheet or another program saved it.
+inline run_table read_csv(std::istream& in, const run_table& plan, const read_options& options = {}) {
+  return detail::read_into(in, plan, options);
+}
+
+/// A table with no plan: all that is known of its runs is in the file.
+inline run_table read_csv(std::istream& in, const read_options& options = {}) {
+  return detail::read_table(in, options);
+}
+
+}  // namespace evenly
+
+#include "evenly/detail/pop_warnings.hpp"

@@ -1,0 +1,237 @@
+#include <random>
+
+#include "support/csv_fuzzing.hpp"
+#include "support/test.hpp"
+
+using namespace evenly;
+using namespace test;
+using detail::join;
+
+namespace {
+
+const run_table& finished() {
+  static const run_table table = run_model(beam_plan(), stress, {.outputs = {"größe"}});
+  return table;
+}
+
+using line_maker = std::function<std::string(std::size_t run)>;
+
+std::string file_of(const std::string& header, const line_maker& line) {
+  std::string text = header + "\n";
+  for (std::size_t i = 0; i < 24; ++i) text += line(i * 7 % 24) + "\n";
+  return text;
+}
+
+std::string replaced(std::string text, std::string_view from, std::string_view to) {
+  for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size())
+    text.replace(at, from.size(), to);
+  return text;
+}
+
+std::string formatted(const char* format, double x) {
+  std::array<char, 64> text{};
+  std::snprintf(text.data(), text.size(), format, x);
+  return text.data();
+}
+
+std::string ids(std::size_t run) { return join(run / 4, ",", run % 4); }
+double load(std::size_t run) { return finished().input("load")[run]; }
+double width(std::size_t run) { return finished().input("width")[run]; }
+double y(std::size_t run) { return finished().output("größe")[run]; }
+std::string clean() {
+  return file_of("replicate,row,load,width,größe",
+                 [](std::size_t i) { return join(ids(i), ",", load(i), ",", width(i), ",", y(i)); });
+}
+std::string latin_1(const std::string& text) { return replaced(replaced(text, "ö", "\xf6"), "ß", "\xdf"); }
+
+std::string utf_16(const std::string& text, bool is_big_endian) {
+  std::string wide;
+  for (const char letter : latin_1(text))
+    wide += is_big_endian ? std::string{'\0', letter} : std::string{letter, '\0'};
+  return wide;
+}
+
+run_table with_outputs(const std::vector<std::string>& cells, const read_options& options = {},
+                       const char* delimiter = "\t") {
+  std::string text = "replicate|row|y\n";
+  for (std::size_t i = 0; i < cells.size(); ++i) text += join(i / 4, "|", i % 4, "|", cells[i], "\n");
+  return read_text(replaced(text, "|", delimiter), beam_plan(), options);
+}
+
+/// A stream of one pattern with no end.
+struct endless : std::streambuf {
+  explicit endless(char letter) : text(4096, letter) {}
+  int underflow() override { return setg(text.data(), text.data(), text.data() + text.size()), text[0]; }
+  std::string text;
+};
+
+}  // namespace
+
+TEST_CASE("results as people save them give the clean file's table") {
+  const std::string german = replaced(replaced(clean(), ",", ";"), ".", ",");
+  const std::vector<std::string> files = {
+      clean(),
+      "\xef\xbb\xbf" + clean(),
+      "\xff\xfe" + utf_16(clean(), false),
+      "\xfe\xff" + utf_16(german, true),
+      utf_16(clean(), false),
+      latin_1(clean()),
+      replaced(clean(), "\n", "\r\n"),
+      replaced(clean(), "\n", "\r"),
+      replaced(clean(), "\n", "\r\r\n"),
+      clean().substr(0, clean().size() - 1),
+      german,
+      replaced(clean(), ",", "\t"),
+      replaced(german, ";", "\t"),
+      replaced(clean(), ",", " , "),
+      replaced(clean(), "\n", ",,\n,,,\n\n"),
+      "\"" + replaced(replaced(german, ";", "\",\""), "\n", "\"\n\"") + "\"\n",
+      "Beam \"study\", run by row\n\nsep=;\n" + german,
+      replaced(clean(), "replicate,row,load", " REPLICATE ,Row,\" Load\""),
+      clean() + clean(),
+      clean() + "# the end\n",
+      file_of(",größe,note,row,replicate,when",
+              [](std::size_t i) {
+                return join(i, ",", y(i), ",\"a,\nb\",", i % 4, ".0,", i / 4, ",2020-01-02");
+              }),
+      file_of("replicate,row,größe",
+              [](std::size_t i) { return join(ids(i), ",", replaced(formatted("%+.16E", y(i)), "E", "D")); }),
+      file_of("replicate,row,load,größe",
+              [](std::size_t i) { return join(ids(i), ",", formatted("%.2f", load(i)), ",", y(i)); }),
+      file_of("width,load,größe", [](std::size_t i) {
+        return join(formatted("%.5g", width(i)), ",", formatted("%.2E", load(i)), ",", y(i));
+      })};
+  for (const std::string& file : files) {
+    CAPTURE(file.substr(0, 200));
+    CHECK(csv_of(read_text(file, beam_plan())) == csv_of(finished()));
+  }
+  CHECK(csv_of(read_text(replaced(clean(), "größe", "GRÖSSE"), beam_plan(), {.outputs = {"größe"}})) ==
+        csv_of(finished()));
+}
+
+TEST_CASE("cells are numbers, failures, or errors that say where") {
+  const run_table table = with_outputs({"1.5D+03", "1.5-103",
+                                        "\xe2\x88\x92"
+                                        "2",
+                                        "1,234.5", "1,234", "12.5%", "1 000", "", "NaN", "NA", "#DIV/0!",
+                                        "-inf", "****", "1e999"});
+  CHECK(std::ranges::equal(table.output("y").first(7),
+                           std::array{1500., 1.5e-103, -2., 1234.5, 1234., 0.125, 1000.}));
+  CHECK((table.failed().size() == 7 && table.missing().size() == 10));
+  CHECK(with_outputs({"1.234", "0,5"}).output("y")[0] == 1234);
+  CHECK(with_outputs({"1,234"}, {}, ";").output("y")[0] == 1.234);
+  CHECK(with_outputs({"1,234"}, {.decimal_mark = '.'}).output("y")[0] == 1234);
+  CHECK_REFUSED(with_outputs({"1,234"}), "line 2, column 3 (y)", "decimal_mark");
+  CHECK_REFUSED(with_outputs({"1.234"}, {}, ";"), "line 2, column 3 (y)", "decimal_mark");
+  CHECK_REFUSED(with_outputs({"0.5", "0,5"}), "line 3", "decimal_mark");
+  CHECK_REFUSED(with_outputs({"1", "2", "3.O"}), "line 4, column 3 (y)", "\"3.O\"");
+  CHECK_REFUSED(with_outputs({"3 kN"}), "line 2", "no number");
+  CHECK_REFUSED(with_outputs({"1,5"}, {}, ","), "line 2, column 4", "quotes");
+  CHECK_REFUSED(with_outputs({"1", "\"2", "3"}), "line 3", "never closed");
+}
+
+TEST_CASE("a file that is not the plan's is refused") {
+  const run_table plan = beam_plan();
+  CHECK_REFUSED(read_text(clean(), beam_plan(24, 2)), "line 2, column 3 (load)", "where the plan has");
+  CHECK_REFUSED(read_text(replaced(clean(), join(load(0)), formatted("%.0f", load(0))), plan),
+                "line 2, column 3 (load)");
+  CHECK_REFUSED(read_text(clean() + "0,0," + join(load(0), ",", width(0), ",3\n"), plan), "line 26, column 5",
+                "already has");
+  CHECK_REFUSED(read_text("replicate,row,y\n6,0,1\n", plan), "replicate 6, row 0", "ends at replicate 5");
+  CHECK_REFUSED(read_text("replicate,row,y\n0,0.5,1\n", plan), "whole number");
+  CHECK_REFUSED(read_text("load,width,y\n10,1,1\n", plan), "line 2", "several runs");
+  CHECK_REFUSED(read_text("load,width,y\n50,1,1\n", plan), "line 2", "no run of the plan");
+  CHECK_REFUSED(read_text("load,y\n10,1\n", plan), "no header", "load and width");
+  CHECK_REFUSED(read_text("replicate,row,y,y\n0,0,1,2\n", plan), "\"y\" is used twice");
+  CHECK_REFUSED(read_text("replicate,row,y,status\n0,0,,done\n", plan), "says done");
+  CHECK_REFUSED(read_text("replicate,row,y,status\n0,0,1,good\n", plan), "\"good\"");
+  CHECK_REFUSED(read_text(clean(), plan, {.outputs = {"z"}}), "no column is named \"z\"");
+  CHECK_REFUSED(read_text("", plan), "empty");
+  CHECK_REFUSED(read_text("PK\3\4", plan), "workbook");
+  std::ifstream absent("/no/such/file.csv");
+  CHECK_REFUSED(read_csv(absent, plan), "exists");
+}
+
+TEST_CASE("results in several files add up, and runs with equal inputs are taken in turn") {
+  const std::string text = clean();
+  const std::size_t half = text.find('\n', text.size() / 2) + 1;
+  CHECK(csv_of(read_text(text.substr(0, text.find('\n') + 1) + text.substr(half),
+                         read_text(text.substr(0, half), beam_plan()))) == csv_of(finished()));
+  const run_table dice = plan_runs({{"face", whole_numbers(1, 2)}}, {.runs = 24});
+  const run_table table = read_text(
+      file_of("face,y",
+              [&](std::size_t i) { return join(dice.inputs_of(i)[0], ",", 2 * dice.inputs_of(i)[0]); }),
+      dice);
+  CHECK(csv_of(table) == csv_of(run_model(dice, [](double face) { return 2 * face; })));
+}
+
+TEST_CASE("a file of version 1.0 opens whole, and is written back byte for byte") {
+  const std::string stored = contents_of(EVENLY_FIXTURES "/runs-1.0.csv");
+  const run_table table = read_text(stored);
+  CHECK(table.input_names() == std::vector<std::string>{"load, kN", "=w", "größe", "a \"b\""});
+  CHECK((table.size() == 12 && table.weight_of(1) == 13.487308800000001 &&
+         table.input("=w")[0] == 1136285652.893684));
+  CHECK(csv_of(table) == stored);
+}
+
+TEST_CASE("a table with no plan has the outputs that the user names") {
+  const run_table table = read_text("Tests\nname;Weight;cost\nA;1,5;3\nB;2,5;\n", {.outputs = {"cost"}});
+  CHECK((table.input_names() == std::vector<std::string>{"Weight"} && table.weight_of(0) == 1 &&
+         table.failed() == std::vector<std::size_t>{1}));
+  CHECK(std::ranges::equal(read_text(clean(), {.outputs = {"größe"}}).output("größe"),
+                           finished().output("größe")));
+  CHECK_REFUSED(read_text(csv_of(finished())), "name them in .outputs");
+  CHECK_REFUSED(read_text("a,y\n1,2\n,3\n", {.outputs = {"y"}}), "line 3, column 1 (a) is empty");
+  CHECK_REFUSED(table.resized(9), "no plan");
+}
+
+TEST_CASE("a line or a header past the limits is refused at once") {
+  for (const auto& [letter, words] :
+       {std::pair{'x', "more than 67108864 bytes"}, {'\t', "more than 1048576 columns"}}) {
+    endless source(letter);
+    std::istream in(&source);
+    CHECK_REFUSED(read_csv(in), "line 1", words);
+  }
+}
+
+TEST_CASE("any table reads back as it was written, with or without its plan") {
+  std::mt19937_64 random(1);
+  const auto any_text = [&] {
+    static const std::vector<std::string> pieces = {"a", "B", "1", ",", ";", "\"",  "=",  "-",
+                                                    "'", " ", "é", "😀", "#", "row", "e5", "|"};
+    std::string text;
+    for (std::uint64_t length = 1 + random() % 4; length > 0; --length)
+      text += pieces[random() % pieces.size()];
+    return text;
+  };
+  for (int trial = 0; trial < 300; ++trial) {
+    const std::vector<std::string> names = {any_text() + "x", any_text() + "0"},
+                                   outputs = {"=" + any_text() + "y", "z" + any_text() + "1"};
+    const run_table plan = plan_runs(sobol({1 + random() % 4, 2, random()}), {names, 1 + random() % 3});
+    int runs = 0;
+    const auto model = [&](double, double) {
+      if (++runs > 1 && random() % 4 == 0) throw std::runtime_error(any_text());
+      return std::array{std::bit_cast<double>(random() & ~(std::uint64_t{1} << 52)),
+                        static_cast<double>(random() % 2000) / 1000};
+    };
+    const std::string text = csv_of(run_model(plan, model,
+                                              {.progress = [&](const progress&) { return random() % 8 != 0; },
+                                               .outputs = outputs,
+                                               .tag = trial % 2 == 0 ? "" : "1" + any_text() + "2"}));
+    CAPTURE(text);
+    CHECK(csv_of(read_text(text, plan)) == text);
+    CHECK(csv_of(read_text(text, {.outputs = outputs})) == text);
+  }
+}
+
+TEST_CASE("a spoilt file is read or refused, and nothing worse") {
+  std::mt19937_64 random(2);
+  const std::string letters = std::string("\",;\t\n\r.-e9 #\xff\xc3") + '\0';
+  for (int trial = 0; trial < 1500; ++trial) {
+    std::string text = trial % 2 == 0 ? clean().substr(0, 300) : csv_of(finished()).substr(0, 300);
+    for (std::uint64_t edits = 1 + random() % 4; edits > 0; --edits)
+      text.replace(random() % text.size(), random() % 3, 1, letters[random() % letters.size()]);
+    CAPTURE(text);
+    CHECK(reading_fault(text).empty());
+  }
+}
