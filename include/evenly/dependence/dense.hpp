@@ -27,8 +27,8 @@
 #include "evenly/detail/push_warnings.hpp"
 
 #include "evenly/core/detail/dependence_hints.hpp"
-#include "evenly/dependence/detail/columns.hpp"
 #include "evenly/detail/error.hpp"
+#include "evenly/detail/numerics/columns.hpp"
 
 namespace evenly {
 

@@ -11,8 +11,8 @@
 #include <utility>
 #include <vector>
 
-#include "evenly/dependence/detail/columns.hpp"
 #include "evenly/detail/error.hpp"
+#include "evenly/detail/numerics/columns.hpp"
 
 namespace evenly::detail {
 

@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "evenly/core/detail/checks.hpp"
-#include "evenly/dependence/detail/columns.hpp"
+#include "evenly/detail/numerics/columns.hpp"
 
 namespace evenly::detail {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-// The little linear algebra that dependence needs. Eigen's own would double a program's compile time.
+// The little linear algebra that the library needs. Eigen's would double a program's compile time.
 
 #include <algorithm>
 #include <cmath>
