@@ -42,3 +42,6 @@ target_link_libraries(bench_fixtures PRIVATE evenly_development)
 
 add_executable(bench_csv_tool programs/csv_tool.cpp)
 target_link_libraries(bench_csv_tool PRIVATE evenly_development)
+add_executable(bench_fit_tool programs/fit_tool.cpp)
+target_link_libraries(bench_fit_tool PRIVATE evenly_development)
+target_include_directories(bench_fit_tool PRIVATE ${PROJECT_SOURCE_DIR}/tests)

@@ -1,6 +1,5 @@
 #include <atomic>
 #include <mutex>
-#include <thread>
 
 #include "study.hpp"
 #include "support/interval_trials.hpp"
@@ -59,9 +58,7 @@ std::vector<std::vector<trial_cell>> run_cells(const std::vector<risk_model>& ri
       work.advance();
     }
   };
-  std::vector<std::thread> threads(std::max(1U, std::thread::hardware_concurrency()));
-  for (std::thread& thread : threads) thread = std::thread(run_models);
-  for (std::thread& thread : threads) thread.join();
+  on_every_core(run_models);
   return cells;
 }
 

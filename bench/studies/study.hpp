@@ -7,7 +7,9 @@
 #include <evenly/core/progress.hpp>
 #include <evenly/core/spec.hpp>
 #include <evenly/estimate/estimate.hpp>
+#include <functional>
 #include <string>
+#include <thread>
 #include <vector>
 
 #include "support/any_sampler.hpp"
@@ -58,6 +60,12 @@ class steps {
   evenly::progress now_;
   evenly::progress_bar bar_;
 };
+
+inline void on_every_core(const std::function<void()>& work) {
+  std::vector<std::thread> threads(std::max(1U, std::thread::hardware_concurrency()));
+  for (std::thread& thread : threads) thread = std::thread(work);
+  for (std::thread& thread : threads) thread.join();
+}
 
 /// A sampler by its name in the library. "plain " before the name asks for its textbook form.
 test::any_sampler<> design(const std::string& name, const evenly::spec& shape);

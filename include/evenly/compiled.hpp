@@ -54,6 +54,13 @@ EVENLY_COMPILED(means_of);
 EVENLY_COMPILED(summaries_of);
 EVENLY_COMPILED(summary_to_tolerance);
 
+EVENLY_EXTERN template const cross_fit& analysed_output::fit<>() const;
+EVENLY_EXTERN template estimate analysed_output::mean<>() const;
+EVENLY_EXTERN template estimate analysed_output::variance<>() const;
+EVENLY_EXTERN template estimate analysed_output::standard_deviation<>() const;
+EVENLY_EXTERN template estimate analysed_output::exceedance<>(double) const;
+EVENLY_EXTERN template estimate analysed_output::quantile<>(double) const;
+EVENLY_EXTERN template estimate analysed_output::tail_mean<>(double, bool) const;
 EVENLY_EXTERN template shared<marginal_columns> marginal_columns::make<>(std::vector<marginal>, const spec&,
                                                                          double);
 EVENLY_EXTERN template bool marginal_columns::try_to_map<>(std::span<double>) const;
@@ -62,6 +69,7 @@ EVENLY_EXTERN template void ranker::rank<>(std::span<std::uint32_t>, function_re
 
 }  // namespace detail
 
+EVENLY_EXTERN template std::string analysis::text<>(const std::ostream&) const;
 EVENLY_EXTERN template estimate summary::from_moments<>(int, double (*)(const moments&),
                                                         double (*)(const moments&, double)) const;
 EVENLY_EXTERN template estimate summary::quantile_of<>(double) const;

@@ -15,8 +15,8 @@ bool same(const estimate& a, const estimate& b) {
 TEST_CASE("the plain analysis of a table is the summary of its design, for each output") {
   const auto design = with_marginals(nonuniform(sobol({16, 2}), partition{0, 0.6, 1}), boost::math::normal());
   const auto model = [](double a, double b) { return std::array{a + b, a * b}; };
-  const analysis result =
-      analyze(run_model(plan_runs(design), model, {.outputs = {"sum", "product"}}) /*PLAIN*/);
+  const analysis result = analyze(run_model(plan_runs(design), model, {.outputs = {"sum", "product"}}),
+                                  {.fitted_control = false});
   const summary direct = summarize(design, model).at(1);
   const analysis product = result.output("product");
   CHECK((same(product.mean(), direct.mean()) && same(product.variance(), direct.variance()) &&

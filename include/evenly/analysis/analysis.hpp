@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <ostream>
 #include <stdexcept>
 #include <string>
@@ -10,89 +11,118 @@
 
 #include "evenly/detail/push_warnings.hpp"
 
-#include "evenly/analysis/detail/finished_runs.hpp"
+#include "evenly/analysis/detail/analysis_text.hpp"
+#include "evenly/analysis/detail/derived_means.hpp"
+#include "evenly/analysis/detail/own_control.hpp"
+#include "evenly/analysis/fitted_model.hpp"
+#include "evenly/runs/run_model.hpp"
 
 namespace evenly {
 
-struct analysis_options {
-  /// Goes on without the runs that are missing or failed. Every estimate is then in doubt.
-  bool allow_gaps = false;
-};
-
-namespace detail {
-
-struct analysis_data {
-  EVENLY_LAZY analysis_data(run_table runs, const analysis_options& options)
-      : table(std::move(runs)), finished(table, options.allow_gaps) {
-    for (const std::vector<double>& output : table.results().outputs)
-      plain.push_back(summary_of(*table.design(), finished, output, table.results().is_event));
-  }
-
-  run_table table;
-  finished_runs finished;
-  std::vector<summary> plain;
-};
-
-}  // namespace detail
-
-/// What a table's runs say of its outputs. Copies are cheap.
+/// What a table's runs say of its outputs. Copies are cheap, and any number of threads may use one.
 class analysis {
  public:
   explicit analysis(detail::shared<detail::analysis_data> data, std::size_t output = every_output)
       : data_(std::move(data)), output_(output) {}
 
-  const run_table& table() const { return data_->table; }
+  const run_table& table() const { return data_->whole->table; }
 
   /// The analysis of one output, where there are several.
-  analysis output(std::string_view name) const {
-    return analysis(data_, detail::index_of_name(own_name, "output", table().output_names(), name));
-  }
+  analysis output(std::string_view name) const { return analysis(data_, index_of(name)); }
   analysis output(std::size_t index) const {
-    detail::check_count(own_name, "output", index, 0, table().output_names().size() - 1);
+    detail::check_count(own_name, "output", index, 0, data_->outputs.size() - 1);
     return analysis(data_, index);
   }
 
-  /// As in `summary`.
-  estimate mean() const { return judged(own().mean()); }
-  estimate variance() const { return judged(own().variance()); }
-  estimate standard_deviation() const { return judged(own().standard_deviation()); }
-  estimate skewness() const { return judged(own().skewness()); }
-  estimate exceedance(double threshold) const { return judged(own().exceedance(threshold)); }
-  estimate quantile(double p) const { return judged(own().quantile(p)); }
-  estimate tail_mean(double p) const { return judged(own().tail_mean(p)); }
-  estimate lower_tail_mean(double p) const { return judged(own().lower_tail_mean(p)); }
+  /// As in `summary`, and sharper where the fit is good.
+  estimate mean() const { return own()->mean(); }
+  estimate variance() const { return own()->variance(); }
+  estimate standard_deviation() const { return own()->standard_deviation(); }
+  estimate skewness() const { return data_->whole->judged(own()->plain().skewness()); }
+  estimate exceedance(double threshold) const { return own()->exceedance(threshold); }
+  estimate quantile(double p) const { return own()->quantile(p); }
+  estimate tail_mean(double p) const { return own()->tail_mean(p, true); }
+  estimate lower_tail_mean(double p) const { return own()->tail_mean(p, false); }
 
-  friend std::ostream& operator<<(std::ostream& out, const analysis& result) { return result.print(out); }
+  fitted_sensitivity sensitivity() const { return fitted_sensitivity(own()); }
+  fitted_model fit() const { return fitted_model(own()); }
+
+  /// Of the means of two outputs.
+  estimate difference(std::string_view first, std::string_view second) const {
+    return detail::difference_of(data_->whole, named(first), named(second));
+  }
+  estimate ratio(std::string_view first, std::string_view second) const {
+    return detail::ratio_of(data_->whole, named(first), named(second));
+  }
+  /// Pearson's, of two outputs.
+  estimate correlation(std::string_view first, std::string_view second) const {
+    return detail::correlation_of(data_->whole, named(first), named(second));
+  }
+
+  /// The mean, sharpened by a cheaper model of the same inputs whose output follows this one's.
+  template <single_run_model Model>
+  estimate mean_with_control(Model&& control, const control_options& options = {}) const {
+    return detail::with_erased<Model>(
+        "mean_with_control", control, table().input_names().size(), options.threads,
+        [&](const detail::erased_model& erased) { return controlled_by(erased, options); });
+  }
+
+  /// A short table for each output.
+  friend std::ostream& operator<<(std::ostream& out, const analysis& result) {
+    return out << result.text(out);
+  }
 
  private:
   static constexpr const char* own_name = "analysis";
   static constexpr std::size_t every_output = SIZE_MAX;
 
-  const summary& own() const {
-    if (output_ != every_output || data_->plain.size() == 1)
-      return data_->plain[output_ == every_output ? 0 : output_];
+  std::size_t index_of(std::string_view name) const {
+    return detail::index_of_name(own_name, "output", table().output_names(), name);
+  }
+  const detail::analysed_output& named(std::string_view name) const {
+    return *data_->outputs[index_of(name)];
+  }
+
+  const detail::shared<detail::analysed_output>& own() const {
+    if (output_ != every_output || data_->outputs.size() == 1)
+      return data_->outputs[output_ == every_output ? 0 : output_];
     detail::refuse<std::logic_error>(own_name, "there are several outputs, ",
                                      detail::listed_names(table().output_names()),
                                      "; pick one by output(name)");
   }
 
-  estimate judged(estimate result) const {
-    if (data_->finished.common_doubt() != doubt::none) result.doubt = data_->finished.common_doubt();
-    return result;
+  EVENLY_LAZY estimate controlled_by(const detail::erased_model& control,
+                                     const control_options& options) const {
+    const detail::analysed_output& output = *own();
+    const estimate known =
+        options.mean ? *options.mean : detail::mean_of_control(*table().design(), control, options);
+    if (!std::isfinite(known.value))
+      detail::refuse<std::domain_error>("mean_with_control", "the control's mean is ", known.value,
+                                        "; give a finite number");
+    const run_table runs = detail::control_runs(table().design(), control, options.threads);
+    return detail::mean_with_control(data_->whole, output, runs.results().outputs[0], known);
   }
 
-  EVENLY_LAZY std::ostream& print(std::ostream& out) const {
-    out << table();
-    for (std::size_t k = 0; k < data_->plain.size(); ++k) {
-      if (output_ == every_output || output_ == k)
-        out << '\n' << table().output_names()[k] << ": mean " << output(k).mean();
+  EVENLY_LAZY std::string text(const std::ostream& out) const {
+    std::string all = detail::table_text(table()) + " Each +/- is a 95% confidence interval.";
+    for (std::size_t k = 0; k < data_->outputs.size(); ++k) {
+      if (output_ != every_output && output_ != k) continue;
+      all += "\n\n" + table().output_names()[k] + detail::statistics_text(out, *data_->outputs[k]);
+      if (detail::varies(*data_->outputs[k]) && !table().input_names().empty() &&
+          table().size() >= detail::least_even_budget)
+        all += "\n" + detail::sensitivity_text(output(k).sensitivity(), 8);
     }
-    return out;
+    return all;
   }
 
   detail::shared<detail::analysis_data> data_;
   std::size_t output_;
 };
+
+/// The inputs by name, the most important first.
+inline std::ostream& operator<<(std::ostream& out, const fitted_sensitivity& shares) {
+  return out << detail::sensitivity_text(shares, SIZE_MAX).substr(1);
+}
 
 }  // namespace evenly
 

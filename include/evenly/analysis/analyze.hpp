@@ -26,12 +26,13 @@ struct study_options {
   std::string tag = {};
   bool retry_failed = false;
   bool allow_gaps = false;
+  bool fitted_control = true;
 };
 
 namespace detail {
 
 EVENLY_LAZY analysis analysis_of(const run_table& table, const analysis_options& options) {
-  return analysis(shared<analysis_data>::make(table, options));
+  return analysis(analysed(table, options));
 }
 
 EVENLY_LAZY analysis run_study(const input_set& inputs, const erased_model& model,
@@ -42,7 +43,7 @@ EVENLY_LAZY analysis run_study(const input_set& inputs, const erased_model& mode
     return table_runner(analyze_name, budget_plan(inputs, {options.runs, options.seed}), running).run(model);
   });
   try {
-    return analysis_of(table, {options.allow_gaps});
+    return analysis_of(table, {options.allow_gaps, options.fitted_control});
   } catch (const run_error&) {
     throw;
   } catch (const std::exception& error) {

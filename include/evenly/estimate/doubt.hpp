@@ -18,6 +18,10 @@ enum class doubt {
   few_runs,
   /// Some runs failed or were not made, and those that are left may not stand for them.
   missing_runs,
+  /// The indices come from a fit that leaves much of the variance unexplained.
+  poor_fit,
+  /// The variance cannot be shared out among inputs that depend on one another.
+  dependent_inputs,
 };
 
 /// The reason and the way out, in a few words.
@@ -31,6 +35,10 @@ constexpr std::string_view describe(doubt reason) {
       return "a few runs carry the variance; use more runs";
     case doubt::missing_runs:
       return "some runs are missing or failed; make them, or narrow the inputs to where the model works";
+    case doubt::poor_fit:
+      return "the fit is poor; use more runs, or estimate_sensitivity";
+    case doubt::dependent_inputs:
+      return "inputs depend on one another; plan them by correlated, and ask for their whole group";
     default:
       return "no doubt";
   }

@@ -137,8 +137,10 @@ run_table plan_runs(const S& design, const sampler_plan_options& options = {}) {
     }
     draw_from(design);
   };
-  return detail::sampler_plan(detail::checked_shape(detail::plan_runs_name, design),
-                              {draw_replicate, extensible_sampler<S>, replicable_sampler<S>}, options);
+  return detail::sampler_plan(
+      detail::checked_shape(detail::plan_runs_name, design),
+      {draw_replicate, extensible_sampler<S>, replicable_sampler<S>, !detail::has_independent_columns<S>},
+      options);
 }
 
 /// One line: how many runs there are, how many are not done, and what so few cannot give.

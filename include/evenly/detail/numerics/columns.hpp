@@ -65,6 +65,16 @@ EVENLY_LAZY void add_multiple(double* to, double factor, const double* from, std
   });
 }
 
+EVENLY_LAZY void multiply(double* to, const double* a, const double* b, std::size_t count) {
+  dispatch([=]<word_pack Words>() EVENLY_ALWAYS_INLINE {
+    using reals = typename Words::reals;
+    std::size_t i = 0;
+    for (; i + Words::lanes <= count; i += Words::lanes)
+      (reals::load(a + i) * reals::load(b + i)).store(to + i);
+    for (; i < count; ++i) to[i] = a[i] * b[i];
+  });
+}
+
 inline void scale(double* values, double factor, std::size_t count) {
   for (std::size_t i = 0; i < count; ++i) values[i] *= factor;
 }

@@ -27,7 +27,7 @@ struct run_source {
   /// Sets the inputs of one replicate of so many points, and its weights if it has any.
   std::function<void(std::uint64_t replicate, std::uint64_t points, column_list&, std::vector<double>&)>
       draw = nullptr;
-  bool can_grow = false, can_replicate = false;
+  bool can_grow = false, can_replicate = false, has_dependent_inputs = false;
   /// Of a plan made from a budget.
   std::optional<input_set> inputs = {};
   std::uint64_t seed = 0;

@@ -1,0 +1,85 @@
+#pragma once
+
+// An analysis as a short table.
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <ostream>
+#include <string>
+#include <vector>
+
+#include "evenly/analysis/fitted_sensitivity.hpp"
+
+namespace evenly::detail {
+
+/// "6.93147 +/- 0.00002", or the one side that the runs bound.
+EVENLY_LAZY std::string bare_text(const std::ostream& out, const estimate& result) {
+  if (std::isnan(result.value)) return "none";
+  const std::string text = estimate_text(out, result);
+  return text.substr(0, text.find(" ("));
+}
+
+/// To a tenth of a per cent, with the error rounded up.
+EVENLY_LAZY std::string percent_text(const estimate& share) {
+  const auto tenths = [](double count) {
+    return join(static_cast<int>(count) / 10, ".", static_cast<int>(count) % 10);
+  };
+  if (std::isnan(share.value)) return "none";
+  return join(
+      tenths(std::round(1000 * share.value)), "%",
+      share.has_error_bar() ? " +/- " + tenths(std::ceil(1000 * (std::min)(share.half_width(), 1.0))) : "");
+}
+
+EVENLY_LAZY std::string aligned(const std::vector<std::vector<std::string>>& lines) {
+  const auto width_of = [](const std::string& cell) {
+    return static_cast<std::size_t>(std::count_if(
+        cell.begin(), cell.end(), [](char byte) { return static_cast<unsigned char>(byte) >> 6 != 2; }));
+  };
+  std::vector<std::size_t> widths(3);
+  for (const std::vector<std::string>& line : lines) {
+    for (std::size_t c = 0; c < line.size(); ++c) widths[c] = (std::max)(widths[c], width_of(line[c]));
+  }
+  std::string text;
+  for (const std::vector<std::string>& line : lines) {
+    text += "\n  ";
+    for (std::size_t c = 0; c < line.size(); ++c)
+      text += line[c] + std::string(c + 1 < line.size() ? widths[c] + 3 - width_of(line[c]) : 0, ' ');
+  }
+  return text;
+}
+
+EVENLY_LAZY std::string statistics_text(const std::ostream& out, const analysed_output& output) {
+  std::vector<std::vector<std::string>> lines;
+  std::string notes;
+  const auto add = [&](const char* name, const estimate& result) {
+    lines.push_back({name, bare_text(out, result)});
+    if (!result.in_doubt()) return;
+    lines.back().emplace_back("in doubt");
+    if (notes.find(describe(result.doubt)) == std::string::npos)
+      notes += join("\n  In doubt: ", describe(result.doubt), ".");
+  };
+  add("mean", output.mean()), add("standard deviation", output.standard_deviation());
+  add("5% are below", output.quantile(0.05)), add("median", output.quantile(0.5)),
+      add("5% are above", output.quantile(0.95));
+  return aligned(lines) + notes;
+}
+
+EVENLY_LAZY std::string sensitivity_text(const fitted_sensitivity& shares, std::size_t most_lines) {
+  std::vector<std::vector<std::string>> lines = {{"share of the variance", "alone", "with interactions"}};
+  const std::vector<std::vector<std::string>> groups = shares.ranked_groups();
+  doubt reason = doubt::none;
+  for (std::size_t k = 0; k < (std::min)(groups.size(), most_lines); ++k) {
+    const group_sensitivity own = shares.group(groups[k]);
+    lines.push_back({listed_names(groups[k]), percent_text(own.first_order), percent_text(own.total)});
+    reason = own.total.doubt;
+  }
+  if (groups.size() > most_lines) lines.push_back({join("and ", groups.size() - most_lines, " smaller")});
+  const double missed = 100 * shares.unexplained();
+  return join(aligned(lines), "\n  The fit behind these leaves ",
+              missed < 0.01 ? "under 0.01" : join(std::ceil(100 * missed) / 100),
+              "% of the variance unexplained.",
+              reason == doubt::none ? "" : join("\n  In doubt: ", describe(reason), "."));
+}
+
+}  // namespace evenly::detail

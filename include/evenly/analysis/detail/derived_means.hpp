@@ -1,0 +1,112 @@
+#pragma once
+
+// Each of these is, to first order, the mean of some function of a run's outputs. So it is analysed as one
+// more output, with a fit and an error bar of its own.
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <span>
+#include <stdexcept>
+#include <vector>
+
+#include "evenly/analysis/detail/analysed_output.hpp"
+
+namespace evenly::detail {
+
+EVENLY_LAZY estimate mean_over_runs(const shared<analysed_table>& whole,
+                                    function_ref<double(std::size_t)> of_run) {
+  std::vector<double> values(whole->table.size());
+  for (const std::size_t run : whole->finished.all()) values[run] = of_run(run);
+  return analysed_output(whole, values, false).mean();
+}
+
+/// shift + factor x the estimate. A function that happens to be constant casts no doubt on outputs that are
+/// not.
+inline estimate moved(estimate result, double shift, double factor, bool outputs_vary) {
+  result.value = shift + factor * result.value;
+  result.standard_error *= std::abs(factor), result.replicate_error *= std::abs(factor);
+  if (outputs_vary && result.doubt == doubt::no_variation) result.doubt = doubt::none;
+  return result;
+}
+
+inline bool varies(const analysed_output& output) {
+  return output.plain().mean().doubt != doubt::no_variation;
+}
+
+EVENLY_LAZY estimate difference_of(const shared<analysed_table>& whole, const analysed_output& a,
+                                   const analysed_output& b) {
+  return mean_over_runs(whole, [&](std::size_t run) { return a.values()[run] - b.values()[run]; });
+}
+
+EVENLY_LAZY estimate ratio_of(const shared<analysed_table>& whole, const analysed_output& a,
+                              const analysed_output& b) {
+  const estimate below = b.mean();
+  if (below.value == 0)
+    refuse<std::domain_error>("analysis",
+                              "the mean of the ratio's second output is 0; take their difference");
+  const double ratio = a.mean().value / below.value;
+  estimate result =
+      moved(mean_over_runs(whole, [&](std::size_t run) { return a.values()[run] - ratio * b.values()[run]; }),
+            ratio, 1 / below.value, varies(b));
+  // A ratio has no bound while its denominator may be 0.
+  if (!result.in_doubt() && below.has_error_bar() && 2 * below.half_width() > std::abs(below.value))
+    result.doubt = doubt::few_runs;
+  return result;
+}
+
+EVENLY_LAZY estimate correlation_of(const shared<analysed_table>& whole, const analysed_output& a,
+                                    const analysed_output& b) {
+  if (!varies(a) || !varies(b) || whole->finished.all().size() < 2)
+    return {std::nan(""), HUGE_VAL, whole->finished.all().size(), 1, false, doubt::no_variation};
+  const auto scores = [](const analysed_output& output) {
+    return [values = output.values(), mean = output.mean().value,
+            deviation = output.standard_deviation().value](std::size_t run) {
+      return (values[run] - mean) / deviation;
+    };
+  };
+  const auto x = scores(a), y = scores(b);
+  const double rough = mean_over_runs(whole, [&](std::size_t run) { return x(run) * y(run); }).value;
+  const auto square = [&](std::size_t run) { return (x(run) * x(run) + y(run) * y(run)) / 2; };
+  const double spread = mean_over_runs(whole, square).value, first = std::clamp(rough / spread, -1.0, 1.0);
+  estimate result =
+      moved(mean_over_runs(whole, [&](std::size_t run) { return x(run) * y(run) - first * square(run); }),
+            first, 1 / spread, true);
+  // The errors of the means and deviations show in the second order.
+  const auto slack = [](const analysed_output& output) {
+    const estimate deviation = output.standard_deviation();
+    return (std::pow(output.mean().standard_error, 2) + std::pow(deviation.standard_error, 2)) /
+           (deviation.value * deviation.value);
+  };
+  result.standard_error += slack(a) + slack(b), result.value = std::clamp(result.value, -1.0, 1.0);
+  return within(result, -1, 1);
+}
+
+/// `control` has the cheaper model's output for each run, and `known` is its mean.
+EVENLY_LAZY estimate mean_with_control(const shared<analysed_table>& whole, const analysed_output& own,
+                                       std::span<const double> control, const estimate& known) {
+  const std::span<const std::size_t> runs = whole->finished.all();
+  const std::vector<double>& weights = whole->table.design()->weights;
+  running_moments outputs, controls;
+  for (const std::size_t run : runs) outputs.add(own.values()[run]), controls.add(control[run]);
+  double both = 0, squares = 0;
+  for (const std::size_t run : runs) {
+    const double c = (control[run] - controls.mean()) / controls.standard_deviation();
+    both += weights[run] * c * (own.values()[run] - outputs.mean()), squares += weights[run] * c * c;
+  }
+  const double slope = both / squares / controls.standard_deviation();
+  const estimate without = own.mean();
+  if (!std::isfinite(slope) || !without.has_error_bar()) return without;
+  estimate result =
+      moved(mean_over_runs(whole, [&](std::size_t run) { return own.values()[run] - slope * control[run]; }),
+            slope * known.value, 1, true);
+  if (known.has_error_bar())
+    result.standard_error = std::hypot(
+        result.standard_error,
+        slope * known.half_width() /
+            student_critical_value((std::max)(result.degrees_of_freedom, known.degrees_of_freedom), 0.95));
+  if (!result.in_doubt()) result.doubt = known.doubt;
+  return result.half_width() < without.half_width() ? result : without;
+}
+
+}  // namespace evenly::detail

@@ -1,0 +1,181 @@
+#pragma once
+
+// The independent variables behind a table's runs, functions of each to fit with, and further points that
+// cost no run.
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <numeric>
+#include <span>
+#include <stdexcept>
+#include <utility>
+#include <vector>
+
+#include "evenly/analysis/detail/axis_basis.hpp"
+#include "evenly/analysis/detail/finished_runs.hpp"
+
+namespace evenly::detail {
+
+/// Points by column. For a correlated input, the value is the independent normal score behind it.
+struct fit_points {
+  column_list values = {}, scores = {};
+  /// Empty if all are 1.
+  std::vector<double> weights = {};
+
+  std::size_t size() const { return values.empty() ? 0 : values[0].size(); }
+  double weight(std::size_t i) const { return weights.empty() ? 1 : weights[i]; }
+};
+
+class fit_space {
+ public:
+  EVENLY_LAZY fit_space(const run_design& design, const finished_runs& finished)
+      : design_(design), blocks_(design.names.size()) {
+    const std::size_t d = design.names.size(), degree = d > 200 ? 2 : axis_basis::most_degree;
+    std::iota(blocks_.begin(), blocks_.end(), std::size_t{0});
+    runs_ = {column_list(d), column_list(d)};
+    for (const std::size_t run : finished.all()) {
+      for (std::size_t j = 0; j < d; ++j) runs_.values[j].push_back(design.inputs[j][run]);
+      if (finished.is_weighted()) runs_.weights.push_back(design.weights[run]);
+    }
+    if (!has_exact_means()) {
+      const bool can_draw = design.source && design.source->can_replicate && design.replicates.back() > 0;
+      const fit_points known = can_draw ? fresh_points(0, 8192) : runs_;
+      for (std::size_t j = 0; j < d; ++j)
+        axes_.emplace_back(measure_of(known, j), false, (std::min)(degree, can_draw ? std::size_t{8} : 4));
+      measured_points_ = known.size();
+      return;
+    }
+    join_correlated();
+    const input_measure normal = measure_builder(nullptr).build();
+    for (std::size_t j = 0; j < d; ++j)
+      axes_.emplace_back(is_mixed_[j] != 0 ? normal : measure_builder(&inputs().marginals[j]).build(), true,
+                         degree);
+    if (std::any_of(axes_.begin(), axes_.end(), [](const axis_basis& axis) { return axis.uses_scores(); }) ||
+        !inputs().copula.empty())
+      add_scores(finished);
+  }
+
+  /// Whether the inputs' distributions are known, so that a fit's mean and variance follow from its
+  /// coefficients.
+  bool has_exact_means() const { return design_.source && design_.source->inputs; }
+  /// How many points the functions were made orthonormal on, if they are not exactly so.
+  std::size_t measured_points() const { return measured_points_; }
+  const std::vector<axis_basis>& axes() const { return axes_; }
+  const fit_points& runs() const { return runs_; }
+  /// Inputs that are correlated, at any remove, have the same number here: that of the first of them.
+  const std::vector<std::size_t>& blocks() const { return blocks_; }
+
+  /// About `count` points with the runs' distribution, independent of them and of those with another
+  /// `number`.
+  EVENLY_LAZY fit_points fresh_points(std::size_t number, std::size_t count) const {
+    const run_source& source = *design_.source;
+    // Far past any replicate of the table, or of one that it grows into.
+    const std::uint64_t first = (std::uint64_t{1} << 48) + number * most_fresh_replicates;
+    if (has_exact_means()) return from_cube(planned_cube(source, first, count));
+    std::uint64_t points = design_.rows.back() + 1;
+    fit_points result{column_list(runs_.values.size()), column_list(runs_.values.size())};
+    for (std::uint64_t k = 0; k < most_fresh_replicates && result.size() < count; ++k) {
+      column_list drawn;
+      std::vector<double> weights;
+      if (k == 0 && source.can_grow && points < count) {
+        try {
+          source.draw(first, points * std::bit_ceil(count / points), drawn, weights), count = 0;
+        } catch (const std::logic_error&) {
+          // Past its limits, more replicates do instead.
+        }
+      }
+      if (count > 0) source.draw(first + k, points, drawn, weights);
+      for (std::size_t j = 0; j < drawn.size(); ++j)
+        result.values[j].insert(result.values[j].end(), drawn[j].begin(), drawn[j].end());
+      result.weights.insert(result.weights.end(), weights.begin(), weights.end());
+    }
+    return result;
+  }
+
+  /// The point behind these values of the inputs. A value that repeats stands for the middle of its share.
+  EVENLY_LAZY fit_points point_of(std::span<const double> row) const {
+    fit_points point{column_list(row.size()), column_list(row.size())};
+    for (std::size_t j = 0; j < row.size(); ++j) {
+      point.values[j] = {row[j]};
+      if (!has_exact_means() || !(is_mixed_[j] != 0 || axes_[j].uses_scores())) continue;
+      const auto edge = [&](bool is_upper) {
+        double low = -8.3, high = 8.3;
+        for (int step = 0; step < 52; ++step) {
+          const double middle = (low + high) / 2, x = value_at_score(inputs().marginals[j], middle);
+          (x > row[j] || (x == row[j] && !is_upper) ? high : low) = middle;
+        }
+        return high;
+      };
+      const double low = edge(false), high = edge(true);
+      point.scores[j] = {high - low < 1e-6 ? high
+                                           : normal_score((normal_below(low) + normal_below(high)) / 2)};
+      if (is_mixed_[j] != 0) point.values[j] = point.scores[j];
+    }
+    if (!has_exact_means()) return point;
+    // Forward substitution undoes the copula.
+    for (const copula_term& term : inputs().copula) {
+      double& score = point.values[term.input][0];
+      score = term.source == term.input ? score / term.factor
+                                        : score - term.factor * point.values[term.source][0];
+    }
+    return point;
+  }
+
+ private:
+  static constexpr std::uint64_t most_fresh_replicates = 128;
+
+  const input_data& inputs() const { return design_.source->inputs->data(); }
+
+  EVENLY_LAZY static input_measure measure_of(const fit_points& points, std::size_t j) {
+    input_measure measure;
+    for (std::size_t i = 0; i < points.size(); ++i)
+      measure.nodes.push_back({points.weight(i), points.values[j][i], 0});
+    return measure;
+  }
+
+  EVENLY_LAZY void join_correlated() {
+    is_mixed_.assign(blocks_.size(), 0);
+    for (const copula_term& term : inputs().copula) {
+      is_mixed_[term.input] = is_mixed_[term.source] = 1;
+      const std::size_t a = blocks_[term.input], b = blocks_[term.source];
+      std::replace(blocks_.begin(), blocks_.end(), (std::max)(a, b), (std::min)(a, b));
+    }
+  }
+
+  EVENLY_LAZY fit_points from_cube(column_list cube) const {
+    fit_points points{std::move(cube), column_list(axes_.size())};
+    for (std::size_t j = 0; j < axes_.size(); ++j) {
+      if (axes_[j].uses_scores()) normal_quantiles(points.scores[j] = points.values[j], 0, 1);
+      is_mixed_[j] != 0 ? normal_quantiles(points.values[j], 0, 1)
+                        : inputs().marginals[j].quantiles(points.values[j]);
+    }
+    return points;
+  }
+
+  EVENLY_LAZY void add_scores(const finished_runs& finished) {
+    for (std::size_t r = 0; r < finished.replicates(); ++r) {
+      const std::span<const std::size_t> runs = finished.of(r);
+      column_list cube = planned_cube(*design_.source, design_.replicates[runs[0]], design_.rows.back() + 1);
+      for (std::size_t j = 0; j < cube.size(); ++j) {
+        normal_quantiles(cube[j], 0, 1);
+        for (const std::size_t run : runs)
+          runs_.scores[j].push_back(cube[j][static_cast<std::size_t>(design_.rows[run])]);
+      }
+    }
+    for (std::size_t j = 0; j < axes_.size(); ++j) {
+      if (is_mixed_[j] != 0) runs_.values[j] = runs_.scores[j];
+    }
+  }
+
+  const run_design& design_;
+  std::vector<axis_basis> axes_;
+  std::vector<std::size_t> blocks_;
+  std::vector<char> is_mixed_;
+  fit_points runs_;
+  std::size_t measured_points_ = 0;
+};
+
+}  // namespace evenly::detail

@@ -1,0 +1,55 @@
+#pragma once
+
+// Runs the user's cheaper model: on the table's runs, and on fresh ones if its mean is not known.
+
+#include <cstddef>
+#include <cstdint>
+#include <stdexcept>
+#include <vector>
+
+#include "evenly/analysis/control_options.hpp"
+#include "evenly/analysis/detail/analysed_output.hpp"
+#include "evenly/runs/detail/table_runner.hpp"
+
+namespace evenly::detail {
+
+/// Runs a control on these runs. It must give one output, and never fail.
+EVENLY_LAZY run_table control_runs(const shared<run_design>& design, const erased_model& control,
+                                   std::size_t threads) {
+  const run_table table = run_table_with(
+      "mean_with_control", {design, share(run_results{.statuses = std::vector<run_status>(design->size())})},
+      control, {threads});
+  if (const std::vector<std::size_t> failed = table.failed(); !failed.empty())
+    refuse<std::domain_error>("mean_with_control", "the control failed with \"", table.message_of(failed[0]),
+                              "\" at ", run_text(*design, failed[0]), "; make it finite there");
+  if (table.output_names().size() != 1)
+    refuse("mean_with_control", "the control gives ", table.output_names().size(),
+           " outputs; return one number");
+  return table;
+}
+
+EVENLY_LAZY estimate mean_of_control(const run_design& design, const erased_model& control,
+                                     const control_options& options) {
+  if (!design.source || !design.source->can_replicate)
+    refuse<std::logic_error>("mean_with_control",
+                             "this table has no plan to draw fresh points from; give the control's .mean");
+  const std::uint64_t own = design.rows.back() + 1;
+  check_count("mean_with_control", "runs", options.runs, least_planned_replicates * own,
+              std::uint64_t{1} << 40);
+  run_source fresh = *design.source;
+  // A plan's own seed gives the table's points, so both it and the replicates' numbers are moved.
+  fresh.seed = derive(fresh.seed, stream::pilot);
+  fresh.draw = [&](std::uint64_t replicate, std::uint64_t points, column_list& columns,
+                   std::vector<double>& weights) {
+    if (!fresh.inputs)
+      return design.source->draw(replicate + (std::uint64_t{1} << 40), points, columns, weights);
+    to_input_values("mean_with_control", fresh.inputs->data(),
+                    columns = planned_cube(fresh, replicate, points));
+  };
+  const std::uint64_t points = fresh.can_grow ? planned_points(options.runs, own, 0) : own;
+  const shared<run_design> further =
+      planned_design("mean_with_control", design.names, share(fresh), options.runs / points, points);
+  return analysed(control_runs(further, control, options.threads), {})->outputs[0]->mean();
+}
+
+}  // namespace evenly::detail
