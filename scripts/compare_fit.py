@@ -16,7 +16,7 @@ ot: Any = importlib.import_module("openturns")
 
 RUNS = 256
 TRIALS = 8
-RANGES = {
+RANGES: dict[str, list[tuple[float, float]]] = {
     "borehole": [(0.05, 0.15), (100, 50000), (63070, 115600), (990, 1110), (63.1, 116), (700, 820), (1120, 1680),
                  (9855, 12045)],
     "wing weight": [(150, 200), (220, 300), (6, 10), (-10, 10), (16, 45), (0.5, 1), (0.08, 0.18), (2.5, 6),

@@ -1,3 +1,4 @@
+#include <evenly/dependence.hpp>
 #include <thread>
 
 #include "support/analysis_models.hpp"

@@ -1,3 +1,5 @@
+#include <evenly/dependence.hpp>
+
 #include "support/analysis_models.hpp"
 #include "support/run_tables.hpp"
 #include "support/statistics.hpp"

@@ -1,7 +1,7 @@
 #include <boost/math/distributions/bernoulli.hpp>
 #include <boost/math/distributions/normal.hpp>
 #include <evenly/dependence/correlated.hpp>
-#include <evenly/runs/plan_runs.hpp>
+#include <evenly/evenly.hpp>
 
 #include "support/test.hpp"
 

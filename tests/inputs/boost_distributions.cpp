@@ -82,7 +82,8 @@ TEST_CASE("at small and large parameters, in both far tails, a value satisfies t
     if (tried.is_huge && !tried.is_ordinary) continue;
     CAPTURE(tried.name);
     const sweep::verdict found = sweep::judge(tried, tried.is_ordinary);
-    CHECK(found.wrong == std::vector<std::string>());
+    CAPTURE(found.wrong);
+    CHECK(found.wrong.empty());
     if (tried.is_ordinary) CHECK((found.refused == 0 && found.right >= 45));
   }
 }

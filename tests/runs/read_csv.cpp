@@ -110,11 +110,8 @@ TEST_CASE("results as people save them give the clean file's table") {
 }
 
 TEST_CASE("cells are numbers, failures, or errors that say where") {
-  const run_table table = with_outputs({"1.5D+03", "1.5-103",
-                                        "\xe2\x88\x92"
-                                        "2",
-                                        "1,234.5", "1,234", "12.5%", "1 000", "", "NaN", "NA", "#DIV/0!",
-                                        "-inf", "****", "1e999"});
+  const run_table table = with_outputs({"1.5D+03", "1.5-103", "\u22122", "1,234.5", "1,234", "12.5%", "1 000",
+                                        "", "NaN", "NA", "#DIV/0!", "-inf", "****", "1e999"});
   CHECK(std::ranges::equal(table.output("y").first(7),
                            std::array{1500., 1.5e-103, -2., 1234.5, 1234., 0.125, 1000.}));
   CHECK((table.failed().size() == 7 && table.missing().size() == 10));

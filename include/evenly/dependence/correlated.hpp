@@ -14,6 +14,7 @@
 #include "evenly/dependence/dense.hpp"
 #include "evenly/dependence/detail/copula_calibration.hpp"
 #include "evenly/dependence/detail/factors.hpp"
+#include "evenly/detail/memory.hpp"
 #include "evenly/inputs/input_set.hpp"
 
 namespace evenly {

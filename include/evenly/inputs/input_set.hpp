@@ -13,6 +13,7 @@
 #include "evenly/detail/push_warnings.hpp"
 
 #include "evenly/core/detail/names.hpp"
+#include "evenly/detail/compile/shared.hpp"
 #include "evenly/inputs/marginal.hpp"
 
 namespace evenly {
@@ -64,11 +65,11 @@ class input_set {
  public:
   input_set(std::initializer_list<named_input> inputs)
       : data_(detail::checked_inputs({inputs.begin(), inputs.size()}, {})) {}
-  input_set(const std::vector<named_input>& inputs)
-      : data_(detail::checked_inputs(inputs, {})) {}  // NOLINT(*-explicit-*)
+  input_set(const std::vector<named_input>& inputs)  // NOLINT(*-explicit-*)
+      : data_(detail::checked_inputs(inputs, {})) {}
   /// Named x0, x1, ...
-  input_set(const std::vector<marginal>& inputs)
-      : data_(detail::checked_inputs({}, inputs)) {}  // NOLINT(*-explicit-*)
+  input_set(const std::vector<marginal>& inputs)  // NOLINT(*-explicit-*)
+      : data_(detail::checked_inputs({}, inputs)) {}
   explicit input_set(detail::shared<detail::input_data> data) : data_(std::move(data)) {}
 
   std::size_t size() const { return data_->names.size(); }

@@ -16,7 +16,7 @@ namespace evenly::detail {
 /// Runs a control on these runs. It must give one output, and never fail.
 EVENLY_LAZY run_table control_runs(const shared<run_design>& design, const erased_model& control,
                                    std::size_t threads) {
-  const run_table table = run_table_with(
+  run_table table = run_table_with(
       "mean_with_control", {design, share(run_results{.statuses = std::vector<run_status>(design->size())})},
       control, {threads});
   if (const std::vector<std::size_t> failed = table.failed(); !failed.empty())

@@ -24,7 +24,7 @@ namespace evenly::detail {
 inline constexpr std::size_t no_column = SIZE_MAX;
 
 /// Undoes the apostrophe that keeps text from being read as a formula or a number.
-EVENLY_LAZY std::string unguarded(std::string text) {
+EVENLY_LAZY std::string unguarded(const std::string& text) {
   return text.starts_with('\'') && needs_apostrophe(std::string_view(text).substr(1)) ? text.substr(1) : text;
 }
 
