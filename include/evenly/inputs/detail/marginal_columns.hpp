@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "evenly/detail/compile/shared.hpp"
 #include "evenly/detail/tile.hpp"
 #include "evenly/inputs/marginal.hpp"
 

@@ -15,6 +15,7 @@
 #include <vector>
 
 #include "evenly/core/detail/checks.hpp"
+#include "evenly/detail/memory.hpp"
 #include "evenly/inputs/input_set.hpp"
 #include "evenly/runs/run_status.hpp"
 
