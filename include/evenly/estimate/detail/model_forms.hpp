@@ -124,7 +124,7 @@ class span_adapter<Model, Real, std::tuple<Numbers...>> {
 
  private:
   Model& model_;
-  std::tuple<Numbers...> arguments_;
+  std::tuple<Numbers...> arguments_{};
 };
 
 template <class Model, class Real, number_container Container>
@@ -150,7 +150,7 @@ class span_adapter<Model, Real, Container> {
 
  private:
   Model& model_;
-  Container arguments_;
+  Container arguments_{};
 };
 
 template <class Model, class Real>
