@@ -44,7 +44,7 @@ struct trial_cell {
 trial_cell run_cell(const problems::problem& task, const problems::true_answers& truth, std::uint64_t runs,
                     const invocation& settings) {
   trial_cell result;
-  for (std::uint64_t trial = 0; trial < settings.count(400, 2000); ++trial) {
+  for (std::uint64_t trial = 0; trial < settings.count(100, 400); ++trial) {
     const evenly::analysis found =
         evenly::analyze(task.marginals, task.model, {.runs = runs, .seed = settings.seed_of(trial)});
     const std::array statistics = {found.mean(), found.variance(), found.quantile(0.95),
