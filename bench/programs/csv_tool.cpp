@@ -4,13 +4,13 @@
 //   csv_tool time FILE RUNS     the same with its plan
 //   csv_tool check FILE RUNS    prints the largest relative difference from what was written
 
-#include <sys/resource.h>
-
 #include <boost/math/distributions/normal.hpp>
 #include <chrono>
 #include <evenly/evenly.hpp>
 #include <fstream>
 #include <iostream>
+
+#include "peak_memory.hpp"
 
 namespace {
 
@@ -26,12 +26,6 @@ evenly::run_table plan(const std::string& runs) {
 evenly::run_table finished(const std::string& runs) {
   return evenly::run_model(plan(runs),
                            [](auto x) { return x[0] < 6 ? x[0] * std::exp(3 * x[1]) : std::nan(""); });
-}
-
-long peak_bytes() {
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
-  return usage.ru_maxrss * 1024;
 }
 
 double largest_difference(const evenly::run_table& read, const evenly::run_table& written) {

@@ -1,14 +1,12 @@
 // Our side of scripts/compare_fit.py.
-//   fit_tool runs MODEL RUNS SEED    the true mean and variance and our mean; then a line of inputs and
-//   output for
-//                                    each run of one Sobol' design of that size, for the peer
+//   fit_tool runs MODEL RUNS SEED    the true mean and variance and our mean; then, for the peer, the inputs
+//                                    and output of each run of one Sobol' design of that size
 //   fit_tool time MODEL RUNS SEED    the seconds for the mean and all indices, and the peak bytes
-
-#include <sys/resource.h>
 
 #include <chrono>
 #include <iostream>
 
+#include "peak_memory.hpp"
 #include "support/analysis_models.hpp"
 
 int main(int argc, char** argv) {
@@ -26,9 +24,7 @@ int main(int argc, char** argv) {
   const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start;
   std::cout.precision(17);
   if (words[0] == "time") {
-    rusage usage{};
-    getrusage(RUSAGE_SELF, &usage);
-    std::cout << seconds.count() << ' ' << usage.ru_maxrss * 1024 << ' ' << index << '\n';
+    std::cout << seconds.count() << ' ' << peak_bytes() << ' ' << index << '\n';
     return 0;
   }
   std::cout << task.mean << ' ' << task.variance << ' ' << mean << '\n';
