@@ -59,7 +59,7 @@ EVENLY_LAZY run_table new_plan(std::vector<std::string> names, run_source source
                                std::uint64_t points) {
   shared<run_design> design =
       planned_design(plan_runs_name, std::move(names), share(std::move(source)), replicates, points);
-  return {design, share(run_results{.statuses = std::vector<run_status>(design->size())})};
+  return {design, share(run_results::none_of(design->size()))};
 }
 
 EVENLY_LAZY run_table budget_plan(const input_set& inputs, const plan_options& options) {

@@ -85,8 +85,8 @@ class run_table {
                         larger =
                             source->can_grow ? detail::planned_points(runs, points, size() / points) : points;
     auto design = detail::planned_design(own_name, design_->names, source, runs / larger, larger);
-    detail::run_results kept{
-        .statuses = std::vector<run_status>(design->size()), .tag = tag(), .is_event = results_->is_event};
+    detail::run_results kept = detail::run_results::none_of(design->size());
+    kept.tag = tag(), kept.is_event = results_->is_event;
     kept.set_outputs(output_names());
     for (std::size_t run = 0; run < size(); ++run)
       kept.copy_run(static_cast<std::size_t>(run / points * larger + run % points), *results_, run);

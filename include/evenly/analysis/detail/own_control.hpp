@@ -16,9 +16,8 @@ namespace evenly::detail {
 /// Runs a control on these runs. It must give one output, and never fail.
 EVENLY_LAZY run_table control_runs(const shared<run_design>& design, const erased_model& control,
                                    std::size_t threads) {
-  run_table table = run_table_with(
-      "mean_with_control", {design, share(run_results{.statuses = std::vector<run_status>(design->size())})},
-      control, {threads});
+  run_table table = run_table_with("mean_with_control", {design, share(run_results::none_of(design->size()))},
+                                   control, {threads});
   if (const std::vector<std::size_t> failed = table.failed(); !failed.empty())
     refuse<std::domain_error>("mean_with_control", "the control failed with \"", table.message_of(failed[0]),
                               "\" at ", run_text(*design, failed[0]), "; make it finite there");

@@ -13,6 +13,10 @@
 
 namespace evenly::detail {
 
+/// The columns of a file of runs that are not inputs or outputs.
+inline constexpr const char* own_columns[] = {"replicate", "row", "weight", "status",
+                                              "model_tag"};  // NOLINT(*-c-arrays)
+
 /// "a, b and c", cut short if it is long.
 EVENLY_LAZY std::string listed_names(std::span<const std::string> names) {
   std::string text;
@@ -46,7 +50,7 @@ EVENLY_LAZY void check_run_names(std::string_view function, const std::vector<st
       if (static_cast<unsigned char>(letter) < ' ')
         refuse(function, "the name \"", name, "\" holds a control character; keep it to one line of text");
     }
-    for (const char* const own : {"replicate", "row", "weight", "status", "model_tag"}) {
+    for (const char* const own : own_columns) {
       if (name == own)
         refuse(function, "\"", name, "\" names a column of every table of runs; use another name, such as \"",
                name, "_1\"");

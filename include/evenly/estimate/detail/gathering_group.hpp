@@ -35,8 +35,8 @@ class gathering_group : public process_group {
     const std::vector<message> calls = exchange(function, step::begin, {call.begin(), call.end()});
     for (std::size_t other = 1; other < calls.size(); ++other) {
       if (calls[other] == calls[0]) continue;
-      refuse(function, "rank 0 called ", text_of(calls[0]), " but rank ", other, " called ",
-             text_of(calls[other]), "; make the same call on every rank");
+      refuse(function, "rank 0 called ", letters_of(calls[0]), " but rank ", other, " called ",
+             letters_of(calls[other]), "; make the same call on every rank");
     }
   }
 
@@ -100,12 +100,6 @@ class gathering_group : public process_group {
   /// The last number of a message. One that is empty is a failure with no memory to say more.
   enum class step { failure, begin, news, greeting, results, verdict, end };
 
-  static std::string text_of(const message& letters) {
-    std::string text;
-    for (const double letter : letters) text += static_cast<char>(letter);
-    return text;
-  }
-
   static message account_of_failure() noexcept {
     try {
       try {
@@ -132,7 +126,7 @@ class gathering_group : public process_group {
       if (!all[sender].empty()) all[sender].pop_back();
       if (theirs == step::failure)
         refuse<std::runtime_error>(function, "rank ", sender, " failed: ",
-                                   all[sender].empty() ? "no reason could be sent" : text_of(all[sender]));
+                                   all[sender].empty() ? "no reason could be sent" : letters_of(all[sender]));
       if (theirs != now) out_of_step = sender;
     }
     if (out_of_step < all.size()) {

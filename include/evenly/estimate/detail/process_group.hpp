@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -12,6 +13,13 @@
 #include "evenly/estimate/detail/block_queue.hpp"
 
 namespace evenly::detail {
+
+/// Processes exchange only numbers, so text travels as one for each letter.
+EVENLY_LAZY std::string letters_of(std::span<const double> packed) {
+  std::string text;
+  for (const double letter : packed) text += static_cast<char>(letter);
+  return text;
+}
 
 /// What one call of the replicate loop has to do.
 struct block_job {

@@ -85,7 +85,7 @@ class journal {
   EVENLY_LAZY file_results read(const std::string& text) const {
     std::istringstream in(text);
     try {
-      return read_results(in, design_, {.statuses = std::vector<run_status>(design_.size())}, {});
+      return read_results(in, design_, run_results::none_of(design_.size()), {});
     } catch (const std::logic_error& error) {
       const std::string_view cause = error.what();
       refuse_file(cause.substr(cause.find(": ") + 2));

@@ -59,6 +59,9 @@ struct run_results {
   bool is_event = false;
   std::size_t reused = 0;
 
+  /// With every run missing.
+  static run_results none_of(std::size_t runs) { return {.statuses = std::vector<run_status>(runs)}; }
+
   EVENLY_LAZY void set_outputs(std::vector<std::string> output_names) {
     names = std::move(output_names);
     outputs.assign(names.size(), std::vector<double>(statuses.size(), std::nan("")));

@@ -25,8 +25,7 @@ class file_layout {
                           std::span<const std::string> outputs)
       : names_(inputs.begin(), inputs.end()), inputs_(inputs.size()), outputs_(outputs.size()) {
     names_.insert(names_.end(), outputs.begin(), outputs.end());
-    for (const char* const own : {"replicate", "row", "weight", "status", "model_tag"})
-      names_.emplace_back(own);
+    for (const char* const own : own_columns) names_.emplace_back(own);
     columns_ = columns_named(header, names_);
   }
 
@@ -200,7 +199,7 @@ EVENLY_LAZY run_table read_table(std::istream& in, const read_options& options) 
     design.names.push_back(sheet.header()[input.column]), design.inputs.push_back(std::move(input.values));
   }
   const std::vector<std::size_t> runs = sort_runs(design);
-  run_results results{.statuses = std::vector<run_status>(design.size())};
+  run_results results = run_results::none_of(design.size());
   std::vector<std::string> names = columns.choose_outputs(sheet.header());
   results.set_outputs(options.outputs.empty() ? names : options.outputs);
   names = results.names, names.insert(names.end(), design.names.begin(), design.names.end());

@@ -38,12 +38,6 @@ EVENLY_LAZY void pack_failure(std::string_view message, std::vector<double>& pac
   for (const char letter : one_line(message)) packed.push_back(letter);
 }
 
-EVENLY_LAZY std::string letters_of(std::span<const double> packed) {
-  std::string text;
-  for (const double letter : packed) text += static_cast<char>(letter);
-  return text;
-}
-
 EVENLY_LAZY void run_once(single_run model, std::span<const double> inputs, std::vector<double>& packed) {
   packed.assign(1, static_cast<double>(run_status::done));
   try {
