@@ -1,6 +1,7 @@
 #include <boost/math/distributions/normal.hpp>
 #include <evenly/estimate/estimate_mean.hpp>
 #include <evenly/inputs/with_marginals.hpp>
+#include <evenly/rare/estimate_rare_event.hpp>
 #include <evenly/samplers/sobol.hpp>
 
 #include "tables.hpp"
@@ -56,6 +57,21 @@ const suite overhead_suite([] {
          .ours = {{"estimate_mean", estimating(design, [](auto x) { return x[0]; }, {.replicates = 16})}},
          .limit = {{"the points alone", points_alone}}});
   }
+});
+
+const suite rare_suite([] {
+  const evenly::input_set inputs(std::vector<evenly::marginal>(10, boost::math::normal()));
+  const auto searching = [=](auto model, double limit) {
+    return [=]() -> job {
+      return [=] { benchmark::DoNotOptimize(estimate_rare_event(inputs, model, evenly::above(limit))); };
+    };
+  };
+  add({.name = "rare event, 10 inputs, a trivial model (may take 10,000 ns)",
+       .items = 10'000,
+       .ours = {
+           {"one region", searching([](std::span<const double> x) { return x[0]; }, 5)},
+           {"ten regions",
+            searching([](std::span<const double> x) { return *std::max_element(x.begin(), x.end()); }, 4)}}});
 });
 
 }  // namespace

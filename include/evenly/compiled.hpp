@@ -38,11 +38,13 @@ EVENLY_COMPILED(uniform_quantiles);
 EVENLY_COMPILED(analysis_of);
 EVENLY_COMPILED(budget_plan);
 EVENLY_COMPILED(checked_inputs);
+EVENLY_COMPILED(rare_text);
 EVENLY_COMPILED(read_into);
 EVENLY_COMPILED(read_table);
 EVENLY_COMPILED(run_study);
 EVENLY_COMPILED(run_table_with);
 EVENLY_COMPILED(sampler_plan);
+EVENLY_COMPILED(study_rare);
 EVENLY_COMPILED(write_table);
 
 EVENLY_COMPILED(estimate_text);

@@ -30,6 +30,7 @@
 #include "evenly/quality/discrepancy.hpp"
 #include "evenly/quality/space_filling.hpp"
 #include "evenly/quality/spacing.hpp"
+#include "evenly/rare/estimate_rare_event.hpp"
 #include "evenly/runs/plan_runs.hpp"
 #include "evenly/runs/read_csv.hpp"
 #include "evenly/runs/run_model.hpp"

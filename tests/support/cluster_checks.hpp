@@ -148,6 +148,19 @@ inline std::string table_failures(const evenly::cluster& cluster, const std::str
   for (std::size_t run = 0; run < 200; ++run)
     is_same = is_same && whole.message_of(run) == alone.message_of(run) &&
               (!alone.message_of(run).empty() || whole.outputs_of(run) == alone.outputs_of(run));
+  const auto rare = [&](const rare_options& options) {
+    return estimate_rare_event(
+        {{"a", log_uniform(1, 9)}, {"b", log_uniform(1, 9)}}, [](double a, double b) { return a * b; },
+        above(78), options);
+  };
+  const std::string rare_journal = journal + ".rare";
+  rare({.runs = 400,
+        .journal = rare_journal,
+        .progress = [](const progress& now) { return now.done < 90; },
+        .cluster = cluster});
+  const rare_estimate resumed = rare({.runs = 400, .journal = rare_journal, .cluster = cluster});
+  if (cluster->rank() == 0) std::remove(rare_journal.c_str());
+  if (resumed.value != rare({400}).value || resumed.table.reused() < 90) return "a rare event; ";
   return is_shared && is_same && whole.reused() == 200 - part.missing().size() && whole.reused() >= 50
              ? ""
              : "a table of runs; ";

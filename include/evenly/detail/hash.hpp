@@ -33,6 +33,7 @@ enum class stream : std::uint64_t {
   pilot = 8,
   runs = 9,
   search = 10,
+  rare_event = 11,
 };
 
 constexpr std::uint64_t derive(std::uint64_t seed, stream purpose) {

@@ -22,6 +22,10 @@ enum class doubt {
   poor_fit,
   /// The variance cannot be shared out among inputs that depend on one another.
   dependent_inputs,
+  /// The search for a rare event met no run in it.
+  no_failure,
+  /// The search for a rare event ended while it was still finding ways to fail.
+  open_regions,
 };
 
 /// The reason and the way out, in a few words.
@@ -39,6 +43,10 @@ constexpr std::string_view describe(doubt reason) {
       return "the fit is poor; use more runs, or estimate_sensitivity";
     case doubt::dependent_inputs:
       return "inputs depend on one another; plan them by correlated, and ask for their whole group";
+    case doubt::no_failure:
+      return "no run failed; use more runs, or return a margin that shrinks towards failure";
+    case doubt::open_regions:
+      return "the search was still finding ways to fail; use more runs";
     default:
       return "no doubt";
   }

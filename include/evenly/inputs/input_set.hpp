@@ -107,15 +107,20 @@ EVENLY_LAZY void apply_copula(const input_data& inputs, std::vector<std::vector<
   }
 }
 
+inline void check_input_values(std::string_view function, const std::string& name,
+                               std::span<const double> values) {
+  if (all_magnitudes_within(values, DBL_MAX)) return;
+  refuse<std::domain_error>(function, "the input ", name,
+                            " has a value that is not finite; check its parameters, or truncate it");
+}
+
 /// Turns the columns of independent points of the unit cube into the inputs' values.
 EVENLY_LAZY void to_input_values(std::string_view function, const input_data& inputs,
                                  std::vector<std::vector<double>>& columns) {
   apply_copula(inputs, columns);
   for (std::size_t j = 0; j < columns.size(); ++j) {
     inputs.marginals[j].quantiles(columns[j]);
-    if (all_magnitudes_within(columns[j], DBL_MAX)) continue;
-    refuse<std::domain_error>(function, "the input ", inputs.names[j],
-                              " has a value that is not finite; check its parameters, or truncate it");
+    check_input_values(function, inputs.names[j], columns[j]);
   }
 }
 

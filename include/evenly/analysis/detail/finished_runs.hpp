@@ -22,6 +22,12 @@ class finished_runs {
   EVENLY_LAZY finished_runs(const run_table& table, bool allows_gaps)
       : runs_(table.results().with_status(run_status::done)) {
     const run_design& design = *table.design();
+    if (std::all_of(design.weights.begin(), design.weights.end(),
+                    [](double weight) { return weight == 0; })) {
+      refuse(analyze_name,
+             "every run has weight 0, as in the journal of a rare event, whose runs stand for nothing on "
+             "their own; give that journal to estimate_rare_event again, or make a plan by plan_runs");
+    }
     for (std::size_t i = 0; i < runs_.size(); ++i) {
       if (i == 0 || design.replicates[runs_[i]] != design.replicates[runs_[i - 1]]) starts_.push_back(i);
       is_weighted_ = is_weighted_ || design.weights[runs_[i]] != 1;

@@ -36,6 +36,17 @@ EVENLY_LAZY std::size_t index_of_name(std::string_view function, std::string_vie
          names.empty() ? "there are none yet" : "use one of ", listed_names(names));
 }
 
+/// y, or y0, y1, ..., made to differ from the inputs' names.
+EVENLY_LAZY std::vector<std::string> default_outputs(const std::vector<std::string>& inputs,
+                                                     std::size_t count) {
+  std::vector<std::string> names(count);
+  for (std::size_t k = 0; k < count; ++k) {
+    names[k] = count == 1 ? "y" : join("y", k);
+    while (std::find(inputs.begin(), inputs.end(), names[k]) != inputs.end()) names[k] += "_out";
+  }
+  return names;
+}
+
 EVENLY_LAZY void check_distinct(std::string_view function, std::vector<std::string> names) {
   std::sort(names.begin(), names.end());
   if (const auto twin = std::adjacent_find(names.begin(), names.end()); twin != names.end())

@@ -53,17 +53,41 @@ EVENLY_LAZY void run_once(single_run model, std::span<const double> inputs, std:
   }
 }
 
+/// Of several processes, the first alone writes.
+inline bool keeps_journal(const model_options& options) {
+  return !options.journal.empty() && (!options.cluster || options.cluster->rank() == 0);
+}
+
+EVENLY_LAZY void check_tag(std::string_view function, const std::string& tag) {
+  if (unguarded(one_line(tag)) == tag) return;
+  refuse(function, "the tag \"", tag,
+         "\" would not read back; keep it to one short line of UTF-8, with no spaces or apostrophes around");
+}
+
+/// What carries over from one table to the next, in work that goes by stages.
+struct earlier_stages {
+  /// It is resumed already, and the table holds what it had.
+  journal* open_journal = nullptr;
+  bool has_done_run = false;
+};
+
 /// Makes the runs that a table lacks, and keeps each result as soon as there is one.
 class table_runner {
  public:
-  EVENLY_LAZY table_runner(std::string_view function, const run_table& table, const model_options& options)
-      : function_(function), design_(table.design()), options_(options), results_(table.results()) {}
+  EVENLY_LAZY table_runner(std::string_view function, const run_table& table, const model_options& options,
+                           const earlier_stages& earlier = {})
+      : function_(function),
+        design_(table.design()),
+        options_(options),
+        results_(table.results()),
+        journal_(earlier.open_journal),
+        has_done_run_(earlier.has_done_run) {}
 
   EVENLY_LAZY run_table run(const erased_model& model) {
     prepare(model);
     try {
       run_all(model);
-      if (journal_) journal_->close();
+      if (own_journal_) own_journal_->close();
     } catch (const std::exception& error) {
       std::throw_with_nested(run_error(error.what(), {design_, share(std::move(results_))}));
     }
@@ -75,19 +99,19 @@ class table_runner {
 
   EVENLY_LAZY void prepare(const erased_model& model) {
     check_threads(function_, options_.threads);
-    if (unguarded(one_line(options_.tag)) != options_.tag)
-      refuse(
-          function_, "the tag \"", options_.tag,
-          "\" would not read back; keep it to one short line of UTF-8, with no spaces or apostrophes around");
+    check_tag(function_, options_.tag);
     if (!options_.tag.empty() && !results_.tag.empty() && options_.tag != results_.tag)
       refuse(function_, "the table has results of model \"", results_.tag, "\" and not \"", options_.tag,
              "\"; start from a fresh plan");
     if (!options_.tag.empty()) results_.tag = options_.tag;
-    results_.is_event = model.is_event, results_.reused = 0;
+    results_.is_event = model.is_event;
+    if (journal_ == nullptr) results_.reused = 0;
     if (!options_.outputs.empty()) name_outputs(options_.outputs);
     if (model.outputs > 0 && !results_.names.empty()) expect_outputs(model.outputs);
-    if (!options_.journal.empty() && (!options_.cluster || options_.cluster->rank() == 0))
-      journal_.emplace(function_, options_.journal.string(), *design_, results_);
+    if (journal_ == nullptr && keeps_journal(options_)) {
+      journal_ = &own_journal_.emplace(function_, options_.journal.string());
+      journal_->resume(*design_, results_);
+    }
     if (options_.cluster) share_results();
     if (model.outputs > 0) expect_outputs(model.outputs);
     for (std::size_t run = 0; run < design_->size(); ++run) {
@@ -110,15 +134,7 @@ class table_runner {
   }
 
   EVENLY_LAZY void expect_outputs(std::size_t count) {
-    if (results_.names.empty()) {
-      std::vector<std::string> names(count);
-      for (std::size_t k = 0; k < count; ++k) {
-        names[k] = count == 1 ? "y" : join("y", k);
-        while (std::find(design_->names.begin(), design_->names.end(), names[k]) != design_->names.end())
-          names[k] += "_out";
-      }
-      results_.set_outputs(names);
-    }
+    if (results_.names.empty()) results_.set_outputs(default_outputs(design_->names, count));
     if (count == results_.names.size()) return;
     refuse(function_, "the model gives ", count, " outputs, but there are ", results_.names.size(), ": ",
            listed_names(results_.names), "; return one number for each, in every run");
@@ -167,7 +183,7 @@ class table_runner {
     } else {
       results_.set_failed(run, letters_of(packed.subspan(1)));
     }
-    if (journal_) journal_->add(results_, run);
+    if (journal_ != nullptr) journal_->add(*design_, results_, run);
   }
 
   /// Sees the runs in order, so that the same ones decide however the work is split.
@@ -224,10 +240,11 @@ class table_runner {
   shared<run_design> design_;
   const model_options& options_;
   run_results results_;
-  std::optional<journal> journal_;
+  std::optional<journal> own_journal_;
+  journal* journal_;
   std::vector<std::size_t> pending_;
   std::mutex mutex_;
-  bool has_done_run_ = false;
+  bool has_done_run_;
 };
 
 EVENLY_LAZY run_table run_table_with(std::string_view function, const run_table& table,

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "evenly/estimate/detail/error_bars.hpp"
+#include "evenly/rare/detail/weighted_runs.hpp"
+
+namespace evenly::detail {
+
+/// The runs that the answers come from. Each group's weights alone, times the number of groups, would
+/// estimate any chance without bias, or under subset simulation nearly so.
+struct final_sample {
+  weighted_runs sorted = {};
+  std::size_t groups = 0;
+  /// The groups are families of Markov chains, most of which die out.
+  bool has_chains = false;
+  /// How many runs were drawn from the inputs' own distribution.
+  std::uint64_t ordinary_runs = 0;
+
+  /// The sum of weight x term(margin) over the runs, with the error bar that its groups give.
+  template <std::invocable<double> Term>
+  estimate sum_of(const weighted_runs& runs, const Term& term, const effort& spent) const {
+    std::vector<double> sums(groups);
+    effective_count families;
+    double largest = 0;
+    for (const weighted_run& run : runs) {
+      sums[run.group] += run.weight * term(run.margin);
+      largest = (std::max)(largest, std::abs(run.weight * term(run.margin)));
+    }
+    running_moments values;
+    for (const double sum : sums) values.add(sum * static_cast<double>(groups)), families.add(std::abs(sum));
+    estimate result = from_replicates("estimate_rare_event", values, spent);
+    if (has_chains) result.degrees_of_freedom = static_cast<std::uint64_t>((std::max)(families.count(), 2.0));
+    // The edge of the event is a step, which even replicates can all cross alike.
+    return guarded(result, {.step = largest}, 1);
+  }
+
+  EVENLY_LAZY estimate chance_of(const weighted_runs& failures, const effort& spent) const {
+    estimate chance = sum_of(
+        failures, [](double /*margin*/) { return 1.0; }, spent);
+    if (!chance.has_error_bar()) return chance;
+    const double relative = chance.standard_error / chance.value;
+    if (tally_of(failures).count() < 20 || relative > 0.4 || (has_chains && chance.degrees_of_freedom < 5))
+      chance.doubt = doubt::few_runs;
+    // A product of chances is nearly lognormal, so the truth may lie further above it than below.
+    if (has_chains) chance.standard_error = chance.value * std::expm1(2 * (std::min)(relative, 2.0)) / 2;
+    return within(chance, 0, 1);
+  }
+
+  /// Woodruff's interval: the margins at the two ends of the chance's own.
+  EVENLY_LAZY estimate level_at(double chance, const estimate& found) const {
+    estimate level = found;
+    level.value = margin_with_chance(sorted, chance), level.limits = {};
+    if (!found.has_error_bar()) return level;
+    const double factor = 1 + found.half_width() / found.value,
+                 reach = (std::max)(margin_with_chance(sorted, chance * factor) - level.value,
+                                    level.value - margin_with_chance(sorted, chance / factor));
+    level.standard_error *= reach / found.half_width(), level.replicate_error *= reach / found.half_width();
+    return level;
+  }
+
+  EVENLY_LAZY estimate mean_margin_of(weighted_runs failures, const effort& spent) const {
+    std::erase_if(failures, [](const weighted_run& run) { return std::isinf(run.margin); });
+    if (failures.empty()) return no_estimate(spent);
+    const double chance = tally_of(failures).sum(), edge = failures.back().margin;
+    double mean = edge;
+    for (const weighted_run& run : failures) mean += run.weight / chance * (run.margin - edge);
+    estimate result = sum_of(
+        failures, [=](double margin) { return (margin - mean) / chance; }, spent);
+    result.value = mean;
+    return result;
+  }
+};
+
+}  // namespace evenly::detail
