@@ -35,11 +35,13 @@ class summary {
   estimate mean() const { return mean_; }
 
   estimate variance() const {
-    return detail::within(
-        from_moments(
-            2, [](const moments& m) { return m.second * m.scale * m.scale; },
-            [](const moments& m, double z) { return z * m.deviation() * z * m.deviation(); }),
-        0, HUGE_VAL);
+    estimate result = from_moments(
+        2, [](const moments& m) { return m.second * m.scale * m.scale; },
+        [](const moments& m, double z) { return z * m.deviation() * z * m.deviation(); });
+    // A variance that came out low has a low error too. This reaches as far up as an interval of its
+    // logarithm.
+    if (result.value > 0) result.standard_error *= 1 + (std::min)(result.standard_error / result.value, 0.5);
+    return detail::within(result, 0, HUGE_VAL);
   }
 
   estimate standard_deviation() const {

@@ -78,6 +78,8 @@ class controlled_estimates {
     const double q = standardized(edge.value);
     const auto excess = [=](double y) { return sign * (std::max)(sign * (y - q), 0.0) / share; };
     estimate result = averaged(excess, false, [&](std::size_t k) { return cheap_mean(k, excess); });
+    // Only the runs in the tail check the fit there, and a few may all happen to suit it.
+    if (!is_exact()) result.standard_error *= std::sqrt(1 + 2.5 / (share * static_cast<double>(fit_.size())));
     // An error in the quantile shows only in the second order.
     result.standard_error += std::pow(edge.standard_error / fit_.unit(), 2) /
                              (slope_at(sign > 0 ? 1 - share : share) * share + 1e-300);
