@@ -1,3 +1,5 @@
+#include <evenly/samplers/digital_net.hpp>
+#include <evenly/samplers/lattice.hpp>
 #include <evenly/samplers/sobol.hpp>
 
 #include "tables.hpp"
@@ -42,6 +44,12 @@ void add_peers([[maybe_unused]] comparison& work, [[maybe_unused]] const evenly:
 #endif
 }
 
+/// What the matrices hold makes no difference to the time.
+std::function<job()> own_net(const evenly::spec& size) {
+  return filling<evenly::digital_net<>>(
+      size, evenly::generating_matrices{32, {size.dimension, std::vector<std::uint64_t>(32, 12345)}});
+}
+
 const suite sobol_suite([] {
   using evenly::scramble;
   for (const evenly::spec& size : table_sizes()) {
@@ -53,7 +61,9 @@ const suite sobol_suite([] {
     work.limit = {memset_limit(size)};
     work.ours = {{"evenly, plain", ours(scramble::none), large ? 0 : 3., large ? 1.3 : 0},
                  {"evenly, linear scramble", ours(scramble::linear), large ? 0 : 3., large ? 1.3 : 0},
-                 {"evenly, nested scramble", ours(scramble::nested), 1}};
+                 {"evenly, nested scramble", ours(scramble::nested), 1},
+                 {"evenly, digital_net", own_net(size)},
+                 {"evenly, lattice", filling<evenly::lattice<>>(size), 1}};
     add_peers(work, size);
     add(work);
   }

@@ -7,8 +7,10 @@
 #include <cstdio>
 #include <evenly/core/draw.hpp>
 #include <evenly/samplers/antithetic.hpp>
+#include <evenly/samplers/digital_net.hpp>
 #include <evenly/samplers/halton.hpp>
 #include <evenly/samplers/latin_hypercube.hpp>
+#include <evenly/samplers/lattice.hpp>
 #include <evenly/samplers/lhs_hammersley.hpp>
 #include <evenly/samplers/lhs_sobol.hpp>
 #include <evenly/samplers/monte_carlo.hpp>
@@ -99,6 +101,15 @@ void absorb_far_rows(std::uint64_t& hash) {
   absorb(hash, sobol(shape));
 }
 
+void absorb_own_point_sets(std::uint64_t& hash) {
+  absorb(hash, lattice({1ULL << 30, 1024, 1}));
+  absorb(hash, lattice({100, 3}, {.shift = false, .fold = false}));
+  absorb(hash, lattice({101, 2, 1}, {.rule = {{1, 40}}}));
+  const generating_matrices matrices{3, {{4, 2, 1}, {4, 6, 5}}};
+  for (const scramble kind : {scramble::nested, scramble::linear, scramble::none})
+    absorb(hash, digital_net({8, 2, 1}, matrices, {.scramble = kind, .shift = true}));
+}
+
 }  // namespace
 
 int main() {
@@ -120,6 +131,8 @@ int main() {
   check<halton>("halton, linear", 0xcd89b8e5ced7d703, halton_options{.scramble = scramble::linear});
   check<grown>("latin_hypercube, grown", 0x97cc2202fb53f9b8);
   check<orthogonal_latin_hypercube>("orthogonal_latin_hypercube", 0x77ba5c4888c5c5b2);
+  check<lattice>("lattice", 0xdb430985c989ddf6);
+  check_hash("own point sets", 0x3b8bdb123b01c634, absorb_own_point_sets);
   check_hash("textbook forms", 0xe9580d36bf39fa81, absorb_textbook_forms);
   check_hash("adapters", 0x929f2f2d80ab93c9, absorb_adapters);
   check_hash("far rows", 0x9b474a06a02ea6b2, absorb_far_rows);

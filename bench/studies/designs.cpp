@@ -35,6 +35,7 @@ test::any_sampler<> design(const std::string& name, const spec& shape) {
          return any::of(space_filling(latin_hypercube(size),
                                       {.steps = 100 * size.points * size.dimension, .seed = size.seed}));
        }},
+      {"lattice", maker<lattice<>>()},
       {"halton", maker<halton<>>()},
       {"hammersley", maker<hammersley<>>()},
       {"sobol", maker<sobol<>>()},

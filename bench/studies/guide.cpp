@@ -26,7 +26,8 @@ problem on_the_cube(int function, std::size_t dimension) {
 void worth(const invocation& settings) {
   const std::vector<std::string> samplers = {"antithetic", "latin_hypercube", "stratified_latin_hypercube",
                                              "weyl",       "halton",          "hammersley",
-                                             "sobol",      "lhs_hammersley",  "lhs_sobol"};
+                                             "sobol",      "lhs_hammersley",  "lhs_sobol",
+                                             "lattice"};
   table results{"guide_worth",
                 "Random runs that each run is worth: Monte Carlo's variance over the sampler's",
                 {"problem", "statistic", "n"}};

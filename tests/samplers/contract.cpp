@@ -25,6 +25,18 @@ TEST_CASE("contract: lhs_hammersley") { check_contract<lhs_hammersley>(); }
 TEST_CASE("contract: lhs_sobol") { check_contract<lhs_sobol>(); }
 TEST_CASE("contract: product_stratified") { check_contract<product_stratified>(); }
 
+TEST_CASE("contract: lattice") {
+  std::vector<spec> shapes = test::any_shapes();
+  shapes.back().dimension = 1024;
+  test::check_contract_at<lattice>(shapes);
+}
+TEST_CASE("contract: digital_net") {
+  std::mt19937_64 random(1);
+  generating_matrices matrices{64, std::vector(1100, std::vector<std::uint64_t>(14))};
+  for (auto& columns : matrices.columns) std::ranges::generate(columns, std::ref(random));
+  check_contract<digital_net>(matrices);
+}
+
 template <class Real>
 using antithetic_pairs = antithetic<Real>;
 

@@ -34,6 +34,7 @@ enum class stream : std::uint64_t {
   runs = 9,
   search = 10,
   rare_event = 11,
+  lattice_shift = 12,
 };
 
 constexpr std::uint64_t derive(std::uint64_t seed, stream purpose) {

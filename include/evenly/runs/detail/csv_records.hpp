@@ -11,9 +11,11 @@
 #include <utility>
 #include <vector>
 
-#include "evenly/runs/detail/text_source.hpp"
+#include "evenly/core/detail/text_source.hpp"
 
 namespace evenly::detail {
+
+inline constexpr const char* read_csv_name = "read_csv";
 
 inline constexpr std::size_t most_line_bytes = std::size_t{1} << 26, most_columns = std::size_t{1} << 20;
 
@@ -57,7 +59,7 @@ struct csv_cell {
 /// The cells stay valid until the next record is read.
 class csv_records {
  public:
-  explicit csv_records(std::istream& in) : source_(in) {}
+  explicit csv_records(std::istream& in) : source_(read_csv_name, in) {}
 
   const text_source& source() const { return source_; }
   const std::vector<csv_cell>& cells() const { return cells_; }

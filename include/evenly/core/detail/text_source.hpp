@@ -14,7 +14,6 @@
 
 namespace evenly::detail {
 
-inline constexpr const char* read_csv_name = "read_csv";
 inline constexpr std::uint64_t most_file_bytes = std::uint64_t{1} << 34;
 
 inline void append_utf8(std::string& text, std::uint32_t code) {
@@ -51,9 +50,9 @@ EVENLY_LAZY std::string as_utf8(std::string_view text) {
 /// Reads a stream in pieces, and turns UTF-16 into UTF-8. Other bytes pass as they are.
 class text_source {
  public:
-  EVENLY_LAZY explicit text_source(std::istream& in) : in_(in) {
+  EVENLY_LAZY text_source(std::string_view function, std::istream& in) : function_(function), in_(in) {
     if (!in)
-      refuse<std::runtime_error>(read_csv_name,
+      refuse<std::runtime_error>(function_,
                                  "the stream cannot be read; check that the file exists and is open");
     std::streambuf& bytes = *in.rdbuf();
     if (const auto start = bytes.pubseekoff(0, std::ios::cur, std::ios::in); start >= 0) {
@@ -90,9 +89,9 @@ class text_source {
   }
 
  private:
-  static void check_size(std::uint64_t bytes) {
+  void check_size(std::uint64_t bytes) const {
     if (bytes > most_file_bytes)
-      refuse<std::length_error>(read_csv_name, "the file has more than ", most_file_bytes,
+      refuse<std::length_error>(function_, "the file has more than ", most_file_bytes,
                                 " bytes; split it, or check that it is the right one");
   }
 
@@ -102,8 +101,8 @@ class text_source {
       return static_cast<std::size_t>(
           in_.rdbuf()->sgetn(raw_.data(), static_cast<std::streamsize>(raw_.size())));
     } catch (const std::exception& error) {
-      refuse<std::runtime_error>(read_csv_name, "reading failed after ", total_, " bytes, with \"",
-                                 error.what(), "\"; check that it is a file, and its disk");
+      refuse<std::runtime_error>(function_, "reading failed after ", total_, " bytes, with \"", error.what(),
+                                 "\"; check that it is a file, and its disk");
     }
   }
 
@@ -113,7 +112,8 @@ class text_source {
     for (const std::string_view other :
          {"PK\3\4"sv, "\xd0\xcf\x11\xe0"sv, "\x1f\x8b"sv, "\xff\xfe\0\0"sv, "\0\0\xfe\xff"sv}) {
       if (start.starts_with(other))
-        refuse(read_csv_name, "the file is a workbook, an archive or UTF-32 text; save it as CSV in UTF-8");
+        refuse(function_,
+               "the file is a workbook, an archive or UTF-32 text; save it as CSV or plain text, in UTF-8");
     }
     if (start.starts_with("\xef\xbb\xbf")) return 3;
     const bool is_marked = start.starts_with("\xff\xfe") || start.starts_with("\xfe\xff");
@@ -125,6 +125,7 @@ class text_source {
     return is_marked ? 2 : 0;
   }
 
+  std::string_view function_;
   std::istream& in_;
   std::string raw_;
   std::uint64_t total_ = 0;

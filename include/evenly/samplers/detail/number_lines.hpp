@@ -1,0 +1,110 @@
+#pragma once
+
+#include <algorithm>
+#include <charconv>
+#include <cstddef>
+#include <cstdint>
+#include <istream>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "evenly/core/detail/text_source.hpp"
+
+namespace evenly::detail {
+
+/// A text file whose first line is "# keyword", and whose others hold whole numbers or comments.
+class number_lines {
+ public:
+  EVENLY_LAZY number_lines(std::string_view function, std::string_view keyword, std::istream& in)
+      : function_(function) {
+    for (text_source source(function, in); source.read(text_);) {
+    }
+    std::string first;
+    while (first.empty() && has_line()) {
+      for (const char letter : next_line()) {
+        if (blanks.find(letter) == std::string_view::npos || first.size() > 1)
+          first += letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter + 32) : letter;
+      }
+    }
+    if (!first.starts_with(join("#", keyword)))
+      refuse_line("the file starts with \"", as_utf8(first.substr(0, 40)),
+                  "\"; a file of this kind starts with \"# ", keyword, "\"");
+  }
+
+  /// The next line that has numbers, which must be `count` of them, each at most `most`.
+  EVENLY_LAZY std::vector<std::uint64_t> numbers(std::string_view what, std::uint64_t count,
+                                                 std::uint64_t most) {
+    const std::vector<std::uint64_t> found = next_numbers();
+    if (found.empty()) refuse_line("the file ends before ", what, "; check that it was saved whole");
+    if (found.size() != count)
+      refuse_line("there are ", found.size(), " numbers for ", what, "; give ", count);
+    for (const std::uint64_t value : found) {
+      if (value > most) refuse_line(value, " is too large for ", what, "; use at most ", most);
+    }
+    return found;
+  }
+
+  EVENLY_LAZY std::uint64_t number(std::string_view what, std::uint64_t least, std::uint64_t most) {
+    const std::uint64_t value = numbers(what, 1, UINT64_MAX)[0];
+    if (value < least || value > most)
+      refuse_line(what, " is ", value, "; use ", least == most ? "" : join(least, " to "), most);
+    return value;
+  }
+
+  /// How many numbers the next line with any has.
+  EVENLY_LAZY std::size_t count_ahead() {
+    const std::size_t at = at_, line = line_, count = next_numbers().size();
+    at_ = at, line_ = line;
+    return count;
+  }
+
+  EVENLY_LAZY void expect_end(std::uint64_t dimension) {
+    if (!next_numbers().empty())
+      refuse_line("there are more than the header's ", dimension, " dimensions; mend the header");
+  }
+
+  template <class... Parts>
+  [[noreturn]] void refuse_line(const Parts&... cause) const {
+    refuse(function_, "line ", (std::max)(line_, std::size_t{1}), ": ", cause...);
+  }
+
+ private:
+  /// The last is the end-of-file mark of old editors.
+  static constexpr std::string_view blanks = " \t\f\x1a";
+
+  bool has_line() const { return at_ < text_.size(); }
+
+  std::string_view next_line() {
+    const std::size_t end = (std::min)(text_.find_first_of("\r\n", at_), text_.size());
+    const std::string_view rest = std::string_view(text_).substr(at_), line = rest.substr(0, end - at_);
+    ++line_, at_ = end + (rest.substr(line.size()).starts_with("\r\n") ? 2 : 1);
+    return line;
+  }
+
+  EVENLY_LAZY std::vector<std::uint64_t> next_numbers() {
+    std::vector<std::uint64_t> found;
+    while (found.empty() && has_line()) {
+      std::string_view line = next_line();
+      line = line.substr(0, line.find('#'));
+      for (std::size_t start = 0;
+           (start = line.find_first_not_of(blanks, start)) != std::string_view::npos;) {
+        const std::string_view word = line.substr(start, line.find_first_of(blanks, start) - start);
+        const auto [end, error] =
+            std::from_chars(word.data(), word.data() + word.size(), found.emplace_back());
+        if (error != std::errc() || end != word.data() + word.size())
+          refuse_line("\"", as_utf8(word.substr(0, 40)),
+                      "\" is no whole number below 2^64; write digits alone, with spaces between numbers and "
+                      "# before a comment");
+        start += word.size();
+      }
+    }
+    return found;
+  }
+
+  std::string_view function_;
+  std::string text_;
+  std::size_t at_ = 0, line_ = 0;
+};
+
+}  // namespace evenly::detail
