@@ -12,7 +12,11 @@
 #include <evenly/inputs/with_marginals.hpp>
 #include <evenly/samplers/monte_carlo.hpp>
 
-#include "tables.hpp"
+#include "xoshiro_peers.hpp"
+
+#ifdef EVENLY_BENCH_BOOST_RANDOM
+#include <boost/random/normal_distribution.hpp>
+#endif
 
 #ifdef EVENLY_BENCH_GSL
 #include <gsl/gsl_cdf.h>
@@ -59,6 +63,31 @@ auto mapping(const evenly::spec& size, const Marginals& marginals) {
     };
   };
 }
+
+#ifdef EVENLY_BENCH_BOOST_RANDOM
+/// A ziggurat makes random normals quickly, but cannot follow an even design.
+const suite random_normal_suite([] {
+  const evenly::spec size{1024, 32, 1};
+  const auto ours = [=](evenly::generator source) {
+    return [=]() -> job {
+      return [inputs = with_marginals(evenly::monte_carlo(size, {source}), boost::math::normal()),
+              out = output(size)] { inputs.fill(0, out); };
+    };
+  };
+  const auto ziggurat = [=]() -> job {
+    return [out = output(size)] {
+      xoshiro engine(1);
+      boost::random::normal_distribution<double> normal;
+      for (double& x : out) x = normal(engine);
+    };
+  };
+  comparison work = table_comparison("random_normals", size);
+  work.peers = {{"xoshiro and Boost.Random's ziggurat", ziggurat}};
+  work.ours = {{"evenly", ours(evenly::generator::philox)},
+               {"evenly, xoshiro", ours(evenly::generator::xoshiro)}};
+  add(work);
+});
+#endif
 
 const suite normal_suite([] {
   const boost::math::normal normal;

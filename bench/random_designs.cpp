@@ -8,7 +8,7 @@
 #include <evenly/samplers/stratified_latin_hypercube.hpp>
 #include <evenly/samplers/weyl.hpp>
 
-#include "tables.hpp"
+#include "xoshiro_peers.hpp"
 
 namespace bench {
 namespace {
@@ -25,8 +25,11 @@ contender mersenne_twister(const evenly::spec& size) {
 const suite monte_carlo_suite([] {
   for (const evenly::spec& size : table_sizes()) {
     comparison work = table_comparison("monte_carlo", size);
-    work.peers = {mersenne_twister(size)};
-    work.ours = {{"evenly", filling<evenly::monte_carlo<>>(size), 10}};
+    work.peers = {mersenne_twister(size), xoshiro_uniforms(size)};
+    work.ours = {
+        {"evenly", filling<evenly::monte_carlo<>>(size), 0.85},
+        {"evenly, xoshiro",
+         filling<evenly::monte_carlo<>>(size, evenly::monte_carlo_options{evenly::generator::xoshiro}), 2}};
     add(work);
   }
 });
@@ -34,9 +37,11 @@ const suite monte_carlo_suite([] {
 const suite latin_hypercube_suite([] {
   for (const evenly::spec& size : table_sizes()) {
     comparison work = table_comparison("latin_hypercube", size);
-    work.peers = {shuffled_latin_hypercube(size)};
-    work.ours = {
-        {"evenly", building_and_filling<evenly::latin_hypercube<>>(size), size.points > 1024 ? 8. : 5.}};
+    work.peers = {shuffled_latin_hypercube(size), xoshiro_latin_hypercube(size)};
+    const evenly::latin_hypercube_options fast{.generator = evenly::generator::xoshiro};
+    work.ours = {{"evenly", building_and_filling<evenly::latin_hypercube<>>(size), by_path(0.7, 1)},
+                 {"evenly, xoshiro", building_and_filling<evenly::latin_hypercube<>>(size, fast), 1.5},
+                 {"evenly, lhs_sobol", building_and_filling<evenly::lhs_sobol<>>(size), 1.2}};
     add(work);
   }
 });

@@ -16,8 +16,8 @@ const suite halton_suite([] {
 #ifdef EVENLY_BENCH_GSL
     add_gsl_peer(work, gsl_qrng_halton, size);
 #endif
-    work.ours = {{"evenly, halton", filling<evenly::halton<>>(size), 3},
-                 {"evenly, hammersley", filling<evenly::hammersley<>>(size), 3}};
+    work.ours = {{"evenly, halton", filling<evenly::halton<>>(size), by_path(2, 3)},
+                 {"evenly, hammersley", filling<evenly::hammersley<>>(size), by_path(2, 3)}};
     add(work);
   }
 });

@@ -61,7 +61,7 @@ const suite sobol_suite([] {
     work.limit = {memset_limit(size)};
     work.ours = {{"evenly, plain", ours(scramble::none), large ? 0 : 3., large ? 1.3 : 0},
                  {"evenly, linear scramble", ours(scramble::linear), large ? 0 : 3., large ? 1.3 : 0},
-                 {"evenly, nested scramble", ours(scramble::nested), 1},
+                 {"evenly, nested scramble", ours(scramble::nested), 1.2},
                  {"evenly, digital_net", own_net(size)},
                  {"evenly, lattice", filling<evenly::lattice<>>(size), 1}};
     add_peers(work, size);

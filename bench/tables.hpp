@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstring>
 #include <evenly/core/spec.hpp>
+#include <evenly/detail/simd/dispatch.hpp>
 #include <numeric>
 #include <random>
 #include <string>
@@ -41,14 +42,19 @@ auto filling(const evenly::spec& size, const Options&... options) {
 }
 
 /// Times the constructor too, with a new seed each time.
-template <class Sampler>
-auto building_and_filling(const evenly::spec& size) {
+template <class Sampler, class... Options>
+auto building_and_filling(const evenly::spec& size, const Options&... options) {
   return [=]() -> job {
-    return [next = size, out = output(size)]() mutable {
+    return [=, next = size, out = output(size)]() mutable {
       ++next.seed;
-      Sampler(next).fill(0, out);
+      Sampler(next, options...).fill(0, out);
     };
   };
+}
+
+inline double by_path(double on_avx2, double on_avx512) {
+  return evenly::detail::active_instruction_set() == evenly::detail::instruction_set::avx512 ? on_avx512
+                                                                                             : on_avx2;
 }
 
 inline contender memset_limit(const evenly::spec& size) {

@@ -1,3 +1,4 @@
+#include <evenly/evenly.hpp>
 #include <random>
 
 #include "study.hpp"

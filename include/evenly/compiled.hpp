@@ -34,6 +34,7 @@ EVENLY_COMPILED(normal_quantiles);
 EVENLY_COMPILED(philox_groups);
 EVENLY_COMPILED(triangular_quantiles);
 EVENLY_COMPILED(uniform_quantiles);
+EVENLY_COMPILED(xoshiro_blocks);
 
 EVENLY_COMPILED(analysis_of);
 EVENLY_COMPILED(budget_plan);

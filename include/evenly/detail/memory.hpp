@@ -56,6 +56,15 @@ inline std::uint64_t machine_memory_bytes() {
 #endif
 }
 
+/// Loops that jump about a large table ask for their memory this many steps early.
+inline constexpr std::size_t prefetch_steps = 32;
+
+inline void prefetch([[maybe_unused]] const void* address) {
+#ifdef __GNUC__
+  __builtin_prefetch(address, 1);
+#endif
+}
+
 /// Touching a fresh small page can take many times as long as working out the points that fill it.
 inline void ask_for_large_pages([[maybe_unused]] void* start, [[maybe_unused]] std::size_t bytes) {
 #ifdef MADV_HUGEPAGE

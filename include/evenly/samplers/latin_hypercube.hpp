@@ -19,6 +19,7 @@ namespace evenly {
 struct latin_hypercube_options {
   /// Puts each point at the centre of its slice. Estimates then have a small bias that no error bar shows.
   bool midpoints = false;
+  evenly::generator generator = evenly::generator::philox;
 };
 
 /// One point in each of the n equal slices of every axis, paired at random (McKay, Beckman and Conover 1979).
@@ -32,7 +33,8 @@ class latin_hypercube {
         options_(options),
         slices_(detail::shared<detail::random_permutations>::make(
             name, design.points, design.dimension,
-            detail::derive(design.seed, detail::stream::permutations))) {}
+            detail::random_stream{detail::derive(design.seed, detail::stream::permutations),
+                                  options.generator})) {}
 
   std::uint64_t size() const { return spec_.points; }
   std::size_t dimension() const { return spec_.dimension; }
@@ -57,12 +59,14 @@ class latin_hypercube {
   EVENLY_OUT_OF_LINE void fill(std::uint64_t first, std::span<Real> out) const {
     const std::size_t count = detail::check_fill(name, spec_, first, out.size());
     if (!growth_)
-      return detail::slice_placer<Real>(spec_, options_.midpoints).fill(*slices_, first * dimension(), out);
+      return detail::slice_placer<Real>(spec_, options_.midpoints, options_.generator)
+          .fill(*slices_, first * dimension(), out);
     const std::uint64_t kept = growth_->earlier.size();
     const std::size_t old_rows = first < kept ? detail::next_piece(kept - first, count) : 0;
     if (old_rows > 0) growth_->earlier.fill(first, out.first(old_rows * dimension()));
     if (old_rows == count) return;
-    detail::slice_placer<Real>(size(), growth_key(size(), detail::stream::jitter), options_.midpoints)
+    detail::slice_placer<Real>(size(), {growth_key(size(), detail::stream::jitter), options_.generator},
+                               options_.midpoints)
         .fill(growth_->slices, (first + old_rows - kept) * dimension(), out.subspan(old_rows * dimension()));
   }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <concepts>
 #include <cstddef>
@@ -44,9 +45,11 @@ class lhs_sobol {
     if (ranked_) return ranked_->fill(first, out);
     detail::buffer<double> points;
     detail::for_tiles(first, out, dimension(), [&](std::uint64_t row, std::span<Real> tile) {
-      points.resize(tile.size());
-      sequence_.fill(row, points);
-      const net_slices slices{points.data(), row * dimension(), static_cast<double>(size())};
+      points.resize(tile.size() + detail::max_lanes);
+      std::fill_n(points.data() + tile.size(), detail::max_lanes, 0);
+      sequence_.fill(row, std::span(points).first(tile.size()));
+      const net_slices slices{points.data(), row * dimension(),
+                              detail::fraction_bits - std::countr_zero(size()), is_random_ ? 0x1p-53 : 0};
       detail::slice_placer<Real>(spec_, false).fill(slices, row * dimension(), tile);
     });
   }
@@ -58,12 +61,18 @@ class lhs_sobol {
   struct net_slices {
     const double* points;
     std::uint64_t first_point;
-    double slices;
+    int spare_bits;
+    double half_step;
 
     void read(std::uint64_t first_value, std::size_t count, std::uint64_t* out) const {
-      const double* const from = points + (first_value - first_point);
-      for (std::size_t i = 0; i < count; ++i)
-        out[i] = static_cast<std::uint64_t>(static_cast<std::int64_t>(from[i] * slices));
+      detail::dispatch([=, from = points + (first_value - first_point), spare = spare_bits,
+                        half = half_step]<detail::word_pack Words>() EVENLY_ALWAYS_INLINE {
+        detail::write_packs<Words>(out, count, [&](std::size_t i) EVENLY_ALWAYS_INLINE {
+          // The mantissa of 1 + x is x to 52 digits. The 53rd is taken off first, so that nothing is rounded.
+          const auto x = Words::reals::load(from + i);
+          return ((x - half + 1).template as<Words>() & detail::fraction_mask) >> spare;
+        });
+      });
     }
   };
 

@@ -53,7 +53,7 @@ class stratified {
 
   void fill(std::uint64_t first, std::span<Real> out) const {
     detail::check_fill(name, spec_, first, out.size());
-    detail::for_random_chunks(detail::derive(spec_.seed, detail::stream::jitter), first * dimension(),
+    detail::for_random_chunks({detail::derive(spec_.seed, detail::stream::jitter)}, first * dimension(),
                               out.size(),
                               [&](std::size_t done, const std::uint64_t* jitter, std::size_t count) {
                                 place(first * dimension() + done, jitter, count, out.data() + done);

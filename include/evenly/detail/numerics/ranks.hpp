@@ -14,37 +14,66 @@
 namespace evenly::detail {
 
 /// Ranks columns by a bucket sort of 32-bit keys: linear time when the keys are spread out, n log n at worst.
+/// Long columns are first split by their leading bits into parts that fit in cache.
 class ranker {
  public:
   EVENLY_LAZY explicit ranker(std::size_t rows)
-      : shift_(32 - (std::min)(31, static_cast<int>(std::bit_width(rows)))),
-        ends_(large_buffer<std::uint32_t>((std::size_t{1} << (32 - shift_)) + 1)),
-        order_(large_buffer<std::uint64_t>(rows)) {}
+      : bits_((std::min)(31, static_cast<int>(std::bit_width(rows)))),
+        part_bits_(bits_ > 16 ? (std::max)(bits_ - 16, 4) : 0),
+        ends_((std::size_t{1} << (bits_ - part_bits_)) + 1),
+        parts_(large_buffer<std::uint64_t>(rows)) {}
 
   /// Replaces each key by its rank. Equal keys go by `exact(row)`, and then by row.
   EVENLY_LAZY void rank(std::span<std::uint32_t> keys, function_ref<double(std::size_t)> exact) {
-    sort(keys);
-    for (std::size_t i = 0; i < order_.size(); ++i) {
-      if (i + 1 < order_.size() && order_[i] >> 32 == order_[i + 1] >> 32) break_ties(i, exact);
-      keys[order_[i] & 0xffffffff] = static_cast<std::uint32_t>(i);
+    std::size_t begin = 0;
+    for (const std::uint32_t end : split(keys)) {
+      sort(std::span(parts_).subspan(begin, end - begin));
+      const std::span<const std::uint64_t> order = order_;
+      for (std::size_t i = 0; i < order.size(); ++i) {
+        if (i + prefetch_steps < order.size()) prefetch(&keys[order[i + prefetch_steps] & 0xffffffff]);
+        if (i + 1 < order.size() && order[i] >> 32 == order[i + 1] >> 32) break_ties(i, exact);
+        keys[order[i] & 0xffffffff] = static_cast<std::uint32_t>(begin + i);
+      }
+      begin = end;
     }
   }
 
  private:
-  EVENLY_LAZY void sort(std::span<const std::uint32_t> keys) {
-    const int shift = shift_;
+  /// Lists key and row by part, and returns where each part ends.
+  EVENLY_LAZY std::vector<std::uint32_t> split(std::span<const std::uint32_t> keys) {
+    std::uint64_t* const parts = parts_.data();
+    if (part_bits_ == 0) {
+      for (std::size_t row = 0; row < keys.size(); ++row) parts[row] = std::uint64_t{keys[row]} << 32 | row;
+      return {static_cast<std::uint32_t>(keys.size())};
+    }
+    const int shift = 32 - part_bits_;
+    std::vector<std::uint32_t> ends(std::size_t{1} << part_bits_);
+    for (const std::uint32_t key : keys) ++ends[key >> shift];
+    std::uint32_t total = 0;
+    for (std::uint32_t& end : ends) end = std::exchange(total, total + end);
+    for (std::size_t row = 0; row < keys.size(); ++row) {
+      const std::size_t place = ends[keys[row] >> shift]++;
+      prefetch(parts + (std::min)(place + 16, keys.size() - 1));
+      parts[place] = std::uint64_t{keys[row]} << 32 | row;
+    }
+    return ends;
+  }
+
+  EVENLY_LAZY void sort(std::span<const std::uint64_t> part) {
+    order_.resize(part.size());
     std::uint32_t* const ends = ends_.data();
     std::uint64_t* const order = order_.data();
+    const auto bucket_of = [shift = 64 - bits_, mask = ends_.size() - 2](std::uint64_t entry) {
+      return static_cast<std::size_t>(entry >> shift) & mask;
+    };
     std::fill(ends_.begin(), ends_.end(), 0U);
-    for (const std::uint32_t key : keys) ++ends[(key >> shift) + 1];
+    for (const std::uint64_t entry : part) ++ends[bucket_of(entry) + 1];
     std::uint32_t total = 0;
     for (std::uint32_t& end : ends_) end = total += end;
-    for (std::size_t row = 0; row < keys.size(); ++row)
-      order[ends[keys[row] >> shift]++] = std::uint64_t{keys[row]} << 32 | row;
-    for (std::size_t i = 1; i < keys.size(); ++i) {
+    for (const std::uint64_t entry : part) order[ends[bucket_of(entry)]++] = entry;
+    for (std::size_t i = 1; i < part.size(); ++i) {
       if (order[i - 1] < order[i]) continue;
-      const auto bucket = static_cast<std::size_t>(order[i] >> (32 + shift));
-      const std::size_t begin = bucket == 0 ? 0 : ends[bucket - 1];
+      const std::size_t bucket = bucket_of(order[i]), begin = bucket == 0 ? 0 : ends[bucket - 1];
       ends[bucket] - begin == 2 ? std::swap(order[i - 1], order[i])
                                 : std::sort(order + begin, order + ends[bucket]);
     }
@@ -64,9 +93,9 @@ class ranker {
       order_[begin + i] = (key - (tied.size() - 1 - i)) << 32 | tied[i].second;
   }
 
-  int shift_;
+  int bits_, part_bits_;
   buffer<std::uint32_t> ends_;
-  buffer<std::uint64_t> order_;
+  buffer<std::uint64_t> parts_, order_;
 };
 
 }  // namespace evenly::detail

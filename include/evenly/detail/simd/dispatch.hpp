@@ -1,10 +1,13 @@
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
+#include <cstdlib>
+#include <string_view>
 
-#include "evenly/detail/compile/lazy.hpp"
+#include "evenly/detail/error.hpp"
 #include "evenly/detail/simd/pack.hpp"
 
 namespace evenly::detail {
@@ -23,9 +26,19 @@ inline instruction_set best_instruction_set() {
 #endif
 }
 
-/// Tests and benchmarks lower this to reach the other paths.
+/// The best that the processor has and `cap` allows. `cap` may be null or empty.
+EVENLY_OUT_OF_LINE inline instruction_set capped_instruction_set(const char* cap) {
+  const std::string_view name = cap == nullptr ? "" : cap;
+  if (name == "baseline") return instruction_set::baseline;
+  if (name == "avx2") return (std::min)(instruction_set::avx2, best_instruction_set());
+  if (name.empty() || name == "avx512") return best_instruction_set();
+  refuse("EVENLY_INSTRUCTIONS", "\"", name,
+         "\" is no instruction set; set that environment variable to baseline, avx2 or avx512, or unset it");
+}
+
+/// Tests and benchmarks change this to reach the other paths.
 inline std::atomic<instruction_set>& active_instruction_set() {
-  static std::atomic<instruction_set> active{best_instruction_set()};
+  static std::atomic<instruction_set> active{capped_instruction_set(std::getenv("EVENLY_INSTRUCTIONS"))};
   return active;
 }
 
@@ -53,8 +66,8 @@ void run_baseline(Kernel kernel) {
 /// Runs `[=]<word_pack Words>() EVENLY_ALWAYS_INLINE { ... }` with the widest packs that the processor has.
 template <class Kernel>
 void dispatch(const Kernel& kernel, [[maybe_unused]] bool allows_avx512 = true) {
+  [[maybe_unused]] const instruction_set active = active_instruction_set().load(std::memory_order_relaxed);
 #if EVENLY_X86_DISPATCH
-  const instruction_set active = active_instruction_set().load(std::memory_order_relaxed);
   if (active == instruction_set::avx512 && allows_avx512) return run_avx512(kernel);
   if (active != instruction_set::baseline) return run_avx2(kernel);
 #endif

@@ -59,10 +59,44 @@ EVENLY_ALWAYS_INLINE inline void settle(T& value) {
 #endif
 }
 
+/// Operations on the two 32-bit halves of each lane, for any width.
+template <std::size_t Bytes>
+struct half_instructions {
+  using word = word_register<Bytes>;
+
+  EVENLY_ALWAYS_INLINE static void join_halves(word& out, const word& low, const word& high) {
+    out = ((low ^ high) & 0xffffffffU) ^ high;
+  }
+  EVENLY_ALWAYS_INLINE static void reverse_halves(word& out, const word& x) {
+    out = x;
+    std::uint64_t mask = 0x0000ffff0000ffff;
+    EVENLY_UNROLL
+    for (int width = 16; width > 0; width /= 2, mask ^= mask << width)
+      out = ((out >> width) & mask) | ((out & mask) << width);
+  }
+#if EVENLY_VECTORS
+  using halves = typename register_of<std::uint32_t, Bytes>::type;
+
+  EVENLY_ALWAYS_INLINE static void add_halves(word& out, const word& a, const word& b) {
+    out = reinterpret_cast<word>(reinterpret_cast<halves>(a) + reinterpret_cast<halves>(b));
+  }
+  EVENLY_ALWAYS_INLINE static void multiply_halves(word& out, const word& a, const word& b) {
+    out = reinterpret_cast<word>(reinterpret_cast<halves>(a) * reinterpret_cast<halves>(b));
+  }
+#else
+  static void add_halves(word& out, word a, word b) {
+    join_halves(out, a + b, ((a >> 32) + (b >> 32)) << 32);
+  }
+  static void multiply_halves(word& out, word a, word b) {
+    join_halves(out, a * b, ((a >> 32) * (b >> 32)) << 32);
+  }
+#endif
+};
+
 /// The few operations that vector extensions cannot spell, or that GCC compiles badly from them. Registers
 /// go by reference, because passing one by value depends on the instruction set.
 template <std::size_t Bytes>
-struct instructions {
+struct instructions : half_instructions<Bytes> {
   using word = word_register<Bytes>;
   using real = real_register<Bytes>;
 
@@ -80,9 +114,15 @@ struct instructions {
 };
 
 #if EVENLY_X86_DISPATCH
+/// Tables for a byte shuffle, which works on each 16 bytes alike: the order that reverses each four bytes,
+/// and each four bits reversed.
+inline constexpr std::uint64_t byte_order_0 = 0x0405060700010203, byte_order_1 = 0x0c0d0e0f08090a0b,
+                               reversed_nibbles_0 = 0x0e060a020c040800,
+                               reversed_nibbles_1 = 0x0f070b030d050901, low_nibbles = 0x0f0f0f0f0f0f0f0f;
+
 // Assembly, because <immintrin.h> takes longer to compile than the rest of a sampler.
 template <>
-struct instructions<16> {
+struct instructions<16> : half_instructions<16> {
   using word = word_register<16>;
   using real = real_register<16>;
 
@@ -94,7 +134,7 @@ struct instructions<16> {
 };
 
 template <>
-struct instructions<32> {
+struct instructions<32> : half_instructions<32> {
   using word = word_register<32>;
   using real = real_register<32>;
 
@@ -102,19 +142,48 @@ struct instructions<32> {
   EVENLY_TARGET_AVX2 static void multiply_low(word& out, const word& a, const word& b) {
     asm("vpmuludq {%2, %1, %0|%0, %1, %2}" : "=x"(out) : "x"(a), "x"(b));
   }
+  EVENLY_TARGET_AVX2 static void reverse_halves(word& out, const word& x) {
+    const word order = {byte_order_0, byte_order_1, byte_order_0, byte_order_1},
+               nibbles = {reversed_nibbles_0, reversed_nibbles_1, reversed_nibbles_0, reversed_nibbles_1};
+    word bytes, low, high;
+    shuffle_bytes(bytes, x, order);
+    shuffle_bytes(high, nibbles << 4, bytes & low_nibbles),
+        shuffle_bytes(low, nibbles, (bytes >> 4) & low_nibbles);
+    out = low | high;
+  }
+  EVENLY_TARGET_AVX2 static void shuffle_bytes(word& out, const word& table, const word& order) {
+    asm("vpshufb {%2, %1, %0|%0, %1, %2}" : "=x"(out) : "x"(table), "x"(order));
+  }
+  EVENLY_TARGET_AVX2 static void join_halves(word& out, const word& low, const word& high) {
+    asm("vpblendd {$0xaa, %2, %1, %0|%0, %1, %2, 0xaa}" : "=x"(out) : "x"(low), "x"(high));
+  }
   EVENLY_TARGET_AVX2 static void square_root(real& out, const real& x) {
     asm("vsqrtpd {%1, %0|%0, %1}" : "=x"(out) : "x"(x));
   }
 };
 
 template <>
-struct instructions<64> {
+struct instructions<64> : half_instructions<64> {
   using word = word_register<64>;
   using real = real_register<64>;
 
   EVENLY_TARGET_AVX512 static void broadcast(word& out, std::uint64_t x) { out = word{} + x; }
   EVENLY_TARGET_AVX512 static void multiply_low(word& out, const word& a, const word& b) {
     asm("vpmuludq {%2, %1, %0|%0, %1, %2}" : "=v"(out) : "v"(a), "v"(b));
+  }
+  EVENLY_TARGET_AVX512 static void reverse_halves(word& out, const word& x) {
+    const word order = {byte_order_0, byte_order_1, byte_order_0, byte_order_1,
+                        byte_order_0, byte_order_1, byte_order_0, byte_order_1},
+               nibbles = {reversed_nibbles_0, reversed_nibbles_1, reversed_nibbles_0, reversed_nibbles_1,
+                          reversed_nibbles_0, reversed_nibbles_1, reversed_nibbles_0, reversed_nibbles_1};
+    word bytes, low, high;
+    shuffle_bytes(bytes, x, order);
+    shuffle_bytes(high, nibbles << 4, bytes & low_nibbles),
+        shuffle_bytes(low, nibbles, (bytes >> 4) & low_nibbles);
+    out = low | high;
+  }
+  EVENLY_TARGET_AVX512 static void shuffle_bytes(word& out, const word& table, const word& order) {
+    asm("vpshufb {%2, %1, %0|%0, %1, %2}" : "=v"(out) : "v"(table), "v"(order));
   }
   EVENLY_TARGET_AVX512 static void square_root(real& out, const real& x) {
     asm("vsqrtpd {%1, %0|%0, %1}" : "=v"(out) : "v"(x));

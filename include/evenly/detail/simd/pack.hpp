@@ -21,6 +21,9 @@ template <class T, std::size_t Bytes, std::size_t... I>
 struct pack {
   using words = pack<std::uint64_t, Bytes, I...>;
   using reals = pack<double, Bytes, I...>;
+  /// With fewer registers, for kernels that would run out of them.
+  using two = pack<T, Bytes, 0, 1>;
+  using one = pack<T, Bytes, 0>;
   using machine = instructions<Bytes>;
   static constexpr std::size_t register_lanes = Bytes / sizeof(T);
   static constexpr std::size_t lanes = register_lanes * sizeof...(I);
@@ -52,6 +55,18 @@ struct pack {
     store(values);
     for (std::size_t i = 0; i < lanes; ++i) to[i] = static_cast<Other>(values[i]);
   }
+
+  EVENLY_ALWAYS_INLINE static pack repeated(const one& x) {
+    pack r;
+    ((r.part[I] = x.part[0]), ...);
+    return r;
+  }
+  EVENLY_ALWAYS_INLINE one at(std::size_t k) const {
+    one r;
+    r.part[0] = part[k];
+    return r;
+  }
+  EVENLY_ALWAYS_INLINE void set(std::size_t k, const one& x) { part[k] = x.part[0]; }
 
   /// The same bits as another type.
   template <class Other>
@@ -87,10 +102,24 @@ struct pack {
     return r;
   }
 
+#define EVENLY_BY_MACHINE(name)                                         \
+  EVENLY_ALWAYS_INLINE friend pack name(const pack& a, const pack& b) { \
+    pack r;                                                             \
+    (machine::name(r.part[I], a.part[I], b.part[I]), ...);              \
+    return r;                                                           \
+  }
   /// The 64-bit product of the low 32 bits of each lane.
-  EVENLY_ALWAYS_INLINE friend pack multiply_low(const pack& a, const pack& b) {
+  EVENLY_BY_MACHINE(multiply_low)
+  /// These take each lane as two numbers of 32 bits. The first keeps the low one of a and the high one of b.
+  EVENLY_BY_MACHINE(join_halves)
+  EVENLY_BY_MACHINE(add_halves)
+  EVENLY_BY_MACHINE(multiply_halves)
+#undef EVENLY_BY_MACHINE
+
+  /// The bits of each of those two numbers, in the opposite order.
+  EVENLY_ALWAYS_INLINE friend pack reverse_halves(const pack& x) {
     pack r;
-    (machine::multiply_low(r.part[I], a.part[I], b.part[I]), ...);
+    (machine::reverse_halves(r.part[I], x.part[I]), ...);
     return r;
   }
   /// a * b + c, fused where the machine can. Unit-cube points use it only where it is exact.

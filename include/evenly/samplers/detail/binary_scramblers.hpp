@@ -20,39 +20,46 @@ inline std::uint64_t linear_scramble(std::uint64_t fraction, std::uint64_t key) 
   return result;
 }
 
-/// Reverses the low 32 bits of a number or of each lane, and leaves rubbish above them.
-template <class Words>
-EVENLY_ALWAYS_INLINE inline Words reverse_low_bits(const Words& bits) {
-  const auto swap = [](const Words& x, int width, std::uint64_t mask) EVENLY_ALWAYS_INLINE {
-    return (((x >> width) ^ (x << width)) & mask) ^ (x << width);
-  };
-  return swap(swap(swap(swap(swap(bits, 1, 0x55555555), 2, 0x33333333), 4, 0x0f0f0f0f), 8, 0x00ff00ff), 16,
-              0xffff);
-}
-
 inline constexpr int nested_tail_bits = fraction_bits - 32;
 
 /// The form that `nested_scramble` reads: the first 32 digits reversed in the low half, the rest above them.
 inline std::uint64_t reverse_leading_digits(std::uint64_t fraction) {
-  return (reverse_low_bits(fraction >> nested_tail_bits) & 0xffffffff) |
-         (fraction << (64 - nested_tail_bits));
+  std::uint64_t leading = fraction >> nested_tail_bits, mask = 0xffff;
+  for (int width = 16; width > 0; width /= 2, mask ^= mask << width)
+    leading = ((leading >> width) & mask) | ((leading & mask) << width);
+  return leading | (fraction << (64 - nested_tail_bits));
 }
 
 /// Owen's scramble by hashing. Arithmetic carries only upwards, so on reversed digits each is flipped by a
 /// function of those before it; the steps and constants are Vegdahl's ("Building a better LK hash", 2021).
 /// The last 20 digits are flipped by a hash of the first 32.
+///
+/// The first 32 digits of two registers share one, which halves their cost.
 template <word_pack Words>
-EVENLY_ALWAYS_INLINE inline Words nested_scramble(const Words& reversed, const Words& key,
-                                                  const Words& tail_key) {
-  Words x = reversed ^ multiply_low(reversed, 0x3d20adea);
-  x = multiply_low(x + key, (key >> 32) | 1);
-  x = x ^ multiply_low(x, 0x05526c56);
-  x = x ^ multiply_low(x, 0x53a22864);
-
-  const Words product = multiply_low(reversed ^ tail_key, 0xD2511F53);
-  const Words flips = multiply_low(product ^ (product >> 32), 0xCD9E8D57) << 32;
-  const Words tail = (reversed ^ flips ^ tail_key) >> (64 - nested_tail_bits);
-  return (reverse_low_bits(x) << nested_tail_bits) | tail;
+EVENLY_ALWAYS_INLINE inline Words nested_scramble(const Words& reversed, const std::uint64_t* keys,
+                                                  const std::uint64_t* tail_keys) {
+  using one = typename Words::one;
+  constexpr std::uint64_t twice = 0x100000001;
+  Words result;
+  const auto with_tail = [&](std::size_t k, const one& leading) EVENLY_ALWAYS_INLINE {
+    const one keyed = reversed.at(k) ^ one::load(tail_keys + k * one::lanes),
+              product = multiply_low(keyed, 0xD2511F53);
+    result.set(k, join_halves(multiply_low(product ^ (product >> 32), 0xCD9E8D57) ^ (keyed >> 32), leading) >>
+                      (32 - nested_tail_bits));
+  };
+  const auto pair = [&](std::size_t k) EVENLY_ALWAYS_INLINE {
+    const one first_key = one::load(keys + k * one::lanes),
+              second_key = one::load(keys + (k + 1) * one::lanes);
+    one x = join_halves(reversed.at(k), reversed.at(k + 1) << 32);
+    x = x ^ multiply_halves(x, 0x3d20adea * twice);
+    x = multiply_halves(add_halves(x, join_halves(first_key, second_key << 32)),
+                        join_halves(first_key >> 32, second_key) | twice);
+    x = x ^ multiply_halves(x, 0x05526c56 * twice);
+    x = reverse_halves(x ^ multiply_halves(x, 0x53a22864 * twice));
+    with_tail(k, x << 32), with_tail(k + 1, x);
+  };
+  pair(0), pair(2);
+  return result;
 }
 
 }  // namespace evenly::detail

@@ -1,13 +1,15 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <numeric>
 #include <span>
+#include <utility>
 #include <vector>
 
-#include "evenly/detail/compile/lazy.hpp"
 #include "evenly/detail/hash.hpp"
+#include "evenly/detail/memory.hpp"
 
 namespace evenly::detail {
 
@@ -20,12 +22,15 @@ namespace evenly::detail {
 class level_dealer {
  public:
   EVENLY_LAZY level_dealer(std::size_t rows, std::uint64_t key)
-      : random_(key), line_(rows), next_line_(rows), slices_(rows) {
+      : random_(key),
+        line_(large_buffer<std::uint32_t>(rows)),
+        next_line_(large_buffer<std::uint32_t>(rows)),
+        slices_(large_buffer<std::uint32_t>(rows)) {
     std::iota(line_.begin(), line_.end(), 0U);
   }
 
   /// Forgets the cells so far, to start a new group of columns.
-  void regroup() { random_.shuffle(std::span(line_)); }
+  void regroup() { shuffle(line_); }
 
   EVENLY_LAZY void deal(std::size_t levels, std::span<std::uint32_t> column) {
     const std::size_t rows = line_.size();
@@ -41,15 +46,30 @@ class level_dealer {
       const std::size_t lead = (hand + levels - (rows - start) % levels) % levels;
       for (std::size_t i = lead; i < start; i += levels) next_line_[place++] = line_[i];
       for (std::size_t i = start + hand; i < rows; i += levels) next_line_[place++] = line_[i];
-      random_.shuffle(std::span(slices_).subspan(begin, place - begin));
+      shuffle(std::span(slices_).subspan(begin, place - begin));
     }
     line_.swap(next_line_);
-    for (std::size_t i = 0; i < rows; ++i) column[line_[i]] = slices_[i];
+    for (std::size_t i = 0; i < rows; ++i) {
+      if (i + prefetch_steps < rows) prefetch(&column[line_[i + prefetch_steps]]);
+      column[line_[i]] = slices_[i];
+    }
   }
 
  private:
+  /// The same as `random_sequence::shuffle`, with the choices made early enough to fetch their memory.
+  void shuffle(std::span<std::uint32_t> items) {
+    std::array<std::size_t, 2 * prefetch_steps> others{};
+    while (items.size() > std::size_t{1} << 17) {
+      for (std::size_t k = 0; k < others.size(); ++k)
+        prefetch(&items[others[k] = random_.below(items.size() - k)]);
+      for (const std::size_t other : others)
+        std::swap(items.back(), items[other]), items = items.first(items.size() - 1);
+    }
+    random_.shuffle(items);
+  }
+
   random_sequence random_;
-  std::vector<std::uint32_t> line_, next_line_, slices_;
+  buffer<std::uint32_t> line_, next_line_, slices_;
 };
 
 }  // namespace evenly::detail

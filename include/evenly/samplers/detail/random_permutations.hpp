@@ -7,7 +7,7 @@
 
 #include "evenly/detail/tile.hpp"
 #include "evenly/samplers/detail/keyed_permutations.hpp"
-#include "evenly/samplers/detail/philox.hpp"
+#include "evenly/samplers/detail/random_stream.hpp"
 #include "evenly/samplers/detail/slices.hpp"
 
 namespace evenly::detail {
@@ -17,23 +17,29 @@ inline constexpr std::uint64_t most_shuffled_rows = 1024;
 
 /// Inside-out Fisher-Yates on every column. A strip of columns goes at a time, which stays in cache.
 inline slice_table<std::uint16_t> shuffled_columns(std::string_view function, std::size_t rows,
-                                                   std::size_t dimension, std::uint64_t key) {
+                                                   std::size_t dimension, const random_stream& random) {
   constexpr std::size_t strip = 32;
   slice_table<std::uint16_t> table(function, rows, dimension);
   for (std::size_t left = 0; left < dimension; left += strip) {
     const std::size_t width = next_piece(dimension - left, strip);
     std::uint16_t* const corner = table.data() + left;
     std::size_t row = 0, column = 0;
-    for_random_chunks(key, left * rows, width * rows,
-                      [&](std::size_t /*done*/, const std::uint64_t* words, std::size_t count) {
-                        for (std::size_t i = 0; i < count; ++i) {
-                          const auto other = static_cast<std::size_t>(((words[i] >> 11) * (row + 1)) >> 53);
-                          std::uint16_t& newest = corner[row * dimension + column];
-                          newest = static_cast<std::uint16_t>(row);
-                          std::swap(newest, corner[other * dimension + column]);
-                          if (++column == width) column = 0, ++row;
-                        }
-                      });
+    for_random_chunks(
+        random, left * rows, width * rows,
+        [&](std::size_t /*done*/, const std::uint64_t* words, std::size_t count) {
+          // A row's random words can lie in two chunks.
+          for (const std::uint64_t* const end = words + count; words < end;) {
+            const std::size_t last = (std::min)(width, column + static_cast<std::size_t>(end - words)),
+                              own = row;
+            std::uint16_t* const newest = corner + own * dimension;
+            for (std::size_t j = column; j < last; ++j) {
+              std::uint16_t& other =
+                  corner[static_cast<std::size_t>(((*words++ >> 11) * (own + 1)) >> 53) * dimension + j];
+              newest[j] = other, other = static_cast<std::uint16_t>(own);
+            }
+            last == width ? column = 0, ++row : column = last;
+          }
+        });
   }
   return table;
 }
@@ -42,11 +48,11 @@ inline slice_table<std::uint16_t> shuffled_columns(std::string_view function, st
 class random_permutations {
  public:
   EVENLY_LAZY random_permutations(std::string_view function, std::uint64_t rows, std::size_t dimension,
-                                  std::uint64_t key) {
+                                  const random_stream& random) {
     if (rows <= most_shuffled_rows) {
-      shuffled_.emplace(shuffled_columns(function, static_cast<std::size_t>(rows), dimension, key));
+      shuffled_.emplace(shuffled_columns(function, static_cast<std::size_t>(rows), dimension, random));
     } else {
-      keyed_.emplace(rows, dimension, key);
+      keyed_.emplace(rows, dimension, random.key);
     }
   }
 

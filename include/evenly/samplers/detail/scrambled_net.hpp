@@ -61,7 +61,7 @@ class scrambled_net {
     sequence_->fill(first, {}, out, true,
                     [=, keys = keys_->first.data(), tail_keys = keys_->second.data()]<class Words>(
                         const Words& digits, std::size_t j) EVENLY_ALWAYS_INLINE {
-                      return grid(nested_scramble(digits, Words::load(keys + j), Words::load(tail_keys + j)));
+                      return grid(nested_scramble(digits, keys + j, tail_keys + j));
                     });
   }
 

@@ -14,7 +14,7 @@
 #include "evenly/core/detail/checks.hpp"
 #include "evenly/detail/memory.hpp"
 #include "evenly/detail/simd/lanes.hpp"
-#include "evenly/samplers/detail/philox.hpp"
+#include "evenly/samplers/detail/random_stream.hpp"
 
 namespace evenly::detail {
 
@@ -116,19 +116,19 @@ using stored_slices = slice_table<std::uint32_t>;
 template <std::floating_point Real>
 class slice_placer {
  public:
-  slice_placer(std::uint64_t slices, std::uint64_t key, bool midpoints)
+  slice_placer(std::uint64_t slices, const random_stream& jitter, bool midpoints)
       : jitter_bits_(midpoints ? 0 : slice_resolution<Real> - static_cast<int>(std::bit_width(slices - 1))),
         steps_(static_cast<double>(slices << (jitter_bits_ + 1))),
-        key_(key) {}
+        jitter_(jitter) {}
 
   /// For the slices of a whole design, with the jitter of its seed.
-  slice_placer(const spec& design, bool midpoints)
-      : slice_placer(design.points, derive(design.seed, stream::jitter), midpoints) {}
+  slice_placer(const spec& design, bool midpoints, generator source = generator::philox)
+      : slice_placer(design.points, {derive(design.seed, stream::jitter), source}, midpoints) {}
 
   template <slice_source Slices>
   void fill(const Slices& source, std::uint64_t first_value, std::span<Real> out) const {
     alignas(64) word_chunk slices;
-    for_random_chunks(key_, first_value, out.size(),
+    for_random_chunks(jitter_, first_value, out.size(),
                       [&](std::size_t done, const std::uint64_t* jitter, std::size_t count) {
                         source.read(first_value + done, count, slices.data());
                         std::fill_n(slices.data() + count, max_lanes, 0);
@@ -149,7 +149,7 @@ class slice_placer {
 
   int jitter_bits_;
   double steps_;
-  std::uint64_t key_;
+  random_stream jitter_;
 };
 
 }  // namespace evenly::detail
