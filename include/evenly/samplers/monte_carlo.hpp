@@ -48,8 +48,12 @@ class monte_carlo {
   static void write_coordinates(const std::uint64_t* words, std::size_t count, Real* out) {
     detail::dispatch([=]<detail::word_pack Words>() EVENLY_ALWAYS_INLINE {
       constexpr auto grid = detail::unit_grid::open<Real>();
-      detail::write_packs<Words>(
-          out, count, [&](std::size_t i) EVENLY_ALWAYS_INLINE { return grid(Words::load(words + i)); });
+      for (std::size_t done = 0, part = 0; done < count; done += part) {
+        part = detail::aligning_count(out + done, count - done);
+        detail::write_packs<Words>(out + done, part, [&](std::size_t i) EVENLY_ALWAYS_INLINE {
+          return grid(Words::load(words + done + i));
+        });
+      }
     });
   }
 

@@ -59,11 +59,21 @@ EVENLY_ALWAYS_INLINE inline void settle(T& value) {
 #endif
 }
 
-/// Operations on the two 32-bit halves of each lane, for any width.
+/// What can be spelt for any width, though some widths have a better way.
 template <std::size_t Bytes>
-struct half_instructions {
+struct general_instructions {
   using word = word_register<Bytes>;
 
+  EVENLY_ALWAYS_INLINE static void select_by_sign(word& out, const word& sign, const word& set,
+                                                  const word& clear) {
+    out = ((set ^ clear) & (0 - (sign >> 63))) ^ clear;
+  }
+  EVENLY_ALWAYS_INLINE static bool any_sign(const word& x) {
+    std::uint64_t values[Bytes / 8], all = 0;  // NOLINT(*-c-arrays)
+    std::memcpy(values, &x, Bytes);
+    for (const std::uint64_t value : values) all |= value;
+    return (all >> 63) != 0;
+  }
   EVENLY_ALWAYS_INLINE static void join_halves(word& out, const word& low, const word& high) {
     out = ((low ^ high) & 0xffffffffU) ^ high;
   }
@@ -96,7 +106,7 @@ struct half_instructions {
 /// The few operations that vector extensions cannot spell, or that GCC compiles badly from them. Registers
 /// go by reference, because passing one by value depends on the instruction set.
 template <std::size_t Bytes>
-struct instructions : half_instructions<Bytes> {
+struct instructions : general_instructions<Bytes> {
   using word = word_register<Bytes>;
   using real = real_register<Bytes>;
 
@@ -122,7 +132,7 @@ inline constexpr std::uint64_t byte_order_0 = 0x0405060700010203, byte_order_1 =
 
 // Assembly, because <immintrin.h> takes longer to compile than the rest of a sampler.
 template <>
-struct instructions<16> : half_instructions<16> {
+struct instructions<16> : general_instructions<16> {
   using word = word_register<16>;
   using real = real_register<16>;
 
@@ -134,7 +144,7 @@ struct instructions<16> : half_instructions<16> {
 };
 
 template <>
-struct instructions<32> : half_instructions<32> {
+struct instructions<32> : general_instructions<32> {
   using word = word_register<32>;
   using real = real_register<32>;
 
@@ -157,13 +167,22 @@ struct instructions<32> : half_instructions<32> {
   EVENLY_TARGET_AVX2 static void join_halves(word& out, const word& low, const word& high) {
     asm("vpblendd {$0xaa, %2, %1, %0|%0, %1, %2, 0xaa}" : "=x"(out) : "x"(low), "x"(high));
   }
+  EVENLY_TARGET_AVX2 static void select_by_sign(word& out, const word& sign, const word& set,
+                                                const word& clear) {
+    asm("vblendvpd {%1, %2, %3, %0|%0, %3, %2, %1}" : "=x"(out) : "x"(sign), "x"(set), "x"(clear));
+  }
+  EVENLY_TARGET_AVX2 static bool any_sign(const word& x) {
+    unsigned signs = 0;
+    asm("vmovmskpd {%1, %0|%0, %1}" : "=r"(signs) : "x"(x));
+    return signs != 0;
+  }
   EVENLY_TARGET_AVX2 static void square_root(real& out, const real& x) {
     asm("vsqrtpd {%1, %0|%0, %1}" : "=x"(out) : "x"(x));
   }
 };
 
 template <>
-struct instructions<64> : half_instructions<64> {
+struct instructions<64> : general_instructions<64> {
   using word = word_register<64>;
   using real = real_register<64>;
 

@@ -151,12 +151,16 @@ struct pack {
 
   EVENLY_ALWAYS_INLINE bool any_negative() const {
     const auto bits = as<words>();
-    const word_register<Bytes> merged = (bits.part[I] | ...);
-    std::uint64_t values[register_lanes];  // NOLINT(*-c-arrays)
-    std::memcpy(values, &merged, Bytes);
-    std::uint64_t all = 0;
-    for (const std::uint64_t value : values) all |= value;
-    return (all >> 63) != 0;
+    return machine::any_sign((bits.part[I] | ...));
+  }
+
+  /// `set` in the lanes where the top bit of `sign` is set, and `clear` elsewhere.
+  template <class Sign>
+  EVENLY_ALWAYS_INLINE static pack if_negative(const Sign& sign, const pack& set, const pack& clear) {
+    const words signs = sign.template as<words>(), a = set.as<words>(), b = clear.as<words>();
+    words r;
+    (machine::select_by_sign(r.part[I], signs.part[I], a.part[I], b.part[I]), ...);
+    return r.template as<pack>();
   }
 
   /// Bits of `set` where the mask is one, and of `clear` elsewhere.
@@ -210,7 +214,7 @@ EVENLY_ALWAYS_INLINE inline Reals absolute(const Reals& x) {
 
 template <real_pack Reals>
 EVENLY_ALWAYS_INLINE inline Reals clamped(const Reals& x, double least, double most) {
-  return Reals::select((x - least).negative(), least, Reals::select((most - x).negative(), most, x));
+  return Reals::if_negative(x - least, least, Reals::if_negative(most - x, most, x));
 }
 
 /// A keyed hash of the low 32 bits. It lies in the low 32 bits, and is best in the top ones of those.

@@ -29,6 +29,9 @@ class halton_columns {
     for (const std::uint64_t base : bases) {
       columns_.push_back(options.scramble == scramble::none ? radical_inverse(base)
                                                             : radical_inverse(base, derive(key, base)));
+      if (options.leap == 1)
+        columns_.back().tabulate(std::min<std::uint64_t>(design.points / 4, 256),
+                                 options.scramble == scramble::nested);
     }
   }
 

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <numeric>
 #include <utility>
+#include <vector>
 
 #include "evenly/core/halton_options.hpp"
 #include "evenly/detail/hash.hpp"
@@ -49,6 +50,25 @@ class radical_inverse {
     multiplier_ = static_cast<double>(good_multiplier(base, random));
   }
 
+  /// Consecutive indices repeat their last digits, so what those give is worked out once, for up to `most`
+  /// indices.
+  EVENLY_LAZY void tabulate(std::uint64_t most, bool nested) {
+    for (; period_ * base_ <= most; period_ *= base_) ++known_digits_;
+    if (known_digits_ == 0) return;
+    const auto period = static_cast<std::size_t>(period_);
+    known_cells_.resize(period + max_lanes), known_tails_.resize(period + max_lanes);
+    dispatch([=, this]<word_pack Words>() EVENLY_ALWAYS_INLINE {
+      using reals = typename Words::reals;
+      for (std::size_t i = 0; i < period; i += Words::lanes) {
+        const reals index = reals::load(lane_reals.data()) + static_cast<double>(i);
+        digit_state<reals> state{index, 0, first_tail_};
+        this->take_digits(state, index, 0, 1, known_digits_, nested);
+        state.cell.store(&known_cells_[i]), state.tail.store(&known_tails_[i]);
+      }
+    });
+    wrap_columns(known_cells_.data(), period), wrap_columns(known_tails_.data(), period);
+  }
+
   /// Writes the values, at most `most`, of indices first, first + leap, ..., and up to a pack more.
   template <word_pack Words>
   EVENLY_ALWAYS_INLINE void write(const halton_options& options, std::uint64_t first, double most,
@@ -64,13 +84,28 @@ class radical_inverse {
           first + count * leap <= cells ? count : static_cast<std::size_t>((cells - first + leap - 1) / leap);
       const auto scale = static_cast<double>(cells);
       const double width = 1 / scale;
+      const bool starts_known = known_digits_ > 0 && digits > known_digits_;
+      column_cursor<Words> known(starts_known ? static_cast<std::size_t>((first + i) % period_) : 0,
+                                 starts_known ? static_cast<std::size_t>(period_) : 1);
+      const auto period = static_cast<double>(starts_known ? period_ : 1);
+      const double inverse_period = 1 / period;
       for (; i < end; i += Words::lanes) {
         const reals index = multiply_add(reals::load(lane_reals.data()), static_cast<double>(leap),
                                          static_cast<double>(first + i * leap));
-        reals x = position(index, digits, scale, options.scramble == scramble::nested);
+        digit_state<reals> state{index, 0, first_tail_};
+        if (starts_known) {
+          const std::size_t at = known.next();
+          state = {whole_quotient<reals>(index, inverse_period), reals::load(&known_cells_[at]),
+                   Words::load(&known_tails_[at])};
+        }
+        take_digits(state, index, starts_known ? known_digits_ : 0, period, digits,
+                    options.scramble == scramble::nested);
+        const reals inside =
+            join_halves(state.tail, std::bit_cast<std::uint64_t>(0x1p20)).template as<reals>() - 0x1p20;
+        reals x = (state.cell + (scale - 1) / 2) + (inside + below_tail_);
         if (options.reflected) x = clamped(scale - x, 0x1p-53, scale);
         x = options.scramble == scramble::none ? x / scale : x * width;
-        reals::select((most - x).negative(), most, x).store(out + i);
+        reals::if_negative(most - x, most, x).store(out + i);
       }
       i = end;
     }
@@ -83,19 +118,27 @@ class radical_inverse {
     return numbers;
   }();
 
-  /// The value times scale = base^digits. Digits are kept less their middle value, so that rounding a
-  /// quotient to the nearest whole number rounds it down.
+  /// The digits still to be taken, the cell that those so far give, and the tail.
   template <real_pack Reals>
-  EVENLY_ALWAYS_INLINE Reals position(const Reals& index, int digits, double scale, bool nested) const {
+  struct digit_state {
+    Reals rest, cell;
+    typename Reals::words tail;
+  };
+
+  /// Goes on from `taken` digits, whose cells number `cells`, to all `digits`. Digits are kept less their
+  /// middle value, so that rounding a quotient to the nearest whole number rounds it down.
+  template <real_pack Reals>
+  EVENLY_ALWAYS_INLINE void take_digits(digit_state<Reals>& state, const Reals& index, int taken,
+                                        double cells, int digits, bool nested) const {
     using words = typename Reals::words;
     const auto base = static_cast<double>(base_);
     const double middle = (base - 1) / 2;
     const auto quotient = [&](const Reals& centred) EVENLY_ALWAYS_INLINE {
       return multiply_add(centred, inverse_, 1.5 * two_to_52) - 1.5 * two_to_52;
     };
-    Reals rest = index, cell = 0;
-    words tail = first_tail_;
-    std::uint64_t key = key_;
+    Reals &rest = state.rest, &cell = state.cell;
+    words& tail = state.tail;
+    std::uint64_t key = key_ + static_cast<std::uint64_t>(taken) * golden_step;
     const auto take = [&](const Reals& digit, const Reals& digits_so_far) EVENLY_ALWAYS_INLINE {
       tail = multiply_low(tail, base_);
       const Reals shift =
@@ -105,22 +148,23 @@ class radical_inverse {
       cell = multiply_add(cell, base, multiply_add(quotient(scrambled), -base, scrambled));
       if (!nested) return;
       key += golden_step;
-      tail = words::select((0.5 - digit).negative(),
-                           hash_low<words>(digits_so_far.template as<words>(), key) ^ (key >> 32), tail);
+      tail = words::if_negative(0.5 - digit,
+                                hash_low<words>(digits_so_far.template as<words>(), key) ^ (key >> 32), tail);
     };
-    for (double place = base; digits > 1; --digits, place *= base) {
+    for (double place = cells * base; digits > taken + 1; --digits, place *= base) {
       const Reals higher = quotient(rest - middle);
       take(multiply_add(higher, -base, rest), multiply_add(higher, -place, index + two_to_52));
       rest = higher;
     }
     take(rest, index + two_to_52);
-    const Reals inside =
-        ((tail & 0xffffffff) | std::bit_cast<std::uint64_t>(0x1p20)).template as<Reals>() - 0x1p20;
-    return (cell + (scale - 1) / 2) + (inside + below_tail_);
   }
 
   std::uint64_t base_, key_ = 0, first_tail_ = 0;
   double inverse_, multiplier_ = 1, below_tail_ = 0;
+  std::uint64_t period_ = 1;
+  int known_digits_ = 0;
+  std::vector<double> known_cells_;
+  std::vector<std::uint64_t> known_tails_;
 };
 
 }  // namespace evenly::detail

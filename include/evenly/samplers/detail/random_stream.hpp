@@ -11,9 +11,9 @@
 
 namespace evenly::detail {
 
-/// A block of the xoshiro stream is 32 steps of 16 generators, one step after another. Its number is that of
+/// A block of the xoshiro stream is 64 steps of 16 generators, one step after another. Its number is that of
 /// the Philox group which holds their states: first word 0 of each, and so on.
-inline constexpr std::size_t xoshiro_lanes = philox_group / 4, xoshiro_block = 32 * xoshiro_lanes;
+inline constexpr std::size_t xoshiro_lanes = philox_group / 4, xoshiro_block = 64 * xoshiro_lanes;
 
 /// The first `count` words from the start of a block, rounded up to a whole step.
 EVENLY_LAZY void xoshiro_blocks(std::uint64_t key, std::uint64_t block, std::size_t count,

@@ -138,11 +138,13 @@ class slice_placer {
 
  private:
   void place(const std::uint64_t* slices, const std::uint64_t* jitter, std::size_t count, Real* out) const {
+    // Only the inverse of a power of two is exact.
+    const double width = std::has_single_bit(static_cast<std::uint64_t>(steps_)) ? 1 / steps_ : 0;
     dispatch([=, bits = jitter_bits_, steps = steps_]<word_pack Words>() EVENLY_ALWAYS_INLINE {
       write_packs<Words>(out, count, [&](std::size_t i) EVENLY_ALWAYS_INLINE {
         const Words odd_step =
             (Words::load(slices + i) << (bits + 1)) | (Words::load(jitter + i) >> (63 - bits)) | 1;
-        return to_reals(odd_step) / steps;
+        return width != 0 ? to_reals(odd_step) * width : to_reals(odd_step) / steps;
       });
     });
   }
