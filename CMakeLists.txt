@@ -1,5 +1,7 @@
 cmake_minimum_required(VERSION 3.21)
-project(evenly VERSION 1.0.0 DESCRIPTION "Latin hypercube, stratified and quasi-random sampling" LANGUAGES CXX)
+file(STRINGS include/evenly/core/version.hpp evenly_version_line REGEX "version = ")
+string(REGEX MATCH "[0-9]+[.][0-9]+[.][0-9]+" evenly_release "${evenly_version_line}")
+project(evenly VERSION ${evenly_release} DESCRIPTION "Latin hypercube, stratified and quasi-random sampling" LANGUAGES CXX)
 
 option(EVENLY_BUILD_TESTS "Build the tests (needs Catch2 2 or 3)" ${PROJECT_IS_TOP_LEVEL})
 option(EVENLY_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})

@@ -9,7 +9,7 @@ ROOT = Path(__file__).resolve().parent.parent
 HEADERS = ROOT / "include" / "evenly"
 # A folder includes only from those before it. Elsewhere than at the top, detail/ is part of its parent.
 FOLDERS = ["detail/compile", "detail", "detail/simd", "detail/numerics", "core", "samplers", "inputs", "dependence",
-           "estimate", "conditional", "strata", "quality", "runs", "analysis", "rare"]
+           "estimate", "conditional", "strata", "quality", "runs", "analysis", "rare", "report"]
 MOST_LOOSE_INTERNALS = 6
 TYPE_NAME = re.compile(r"^(?:requires.* )?(?:class|struct|enum class|concept|using) (\w+)", re.M)
 FUNCTION_NAME = re.compile(r"^(?!template|requires.*class|//|EVENLY_EXTERN)\w[^=\n]*?[\w>&] (\w+)\(", re.M)

@@ -42,6 +42,7 @@ EVENLY_COMPILED(checked_inputs);
 EVENLY_COMPILED(rare_text);
 EVENLY_COMPILED(read_into);
 EVENLY_COMPILED(read_table);
+EVENLY_COMPILED(report_page);
 EVENLY_COMPILED(run_study);
 EVENLY_COMPILED(run_table_with);
 EVENLY_COMPILED(sampler_plan);

@@ -27,6 +27,12 @@ class analysis {
 
   const run_table& table() const { return data_->whole->table; }
 
+  /// Those that this analysis covers: all of the table's, or the one that `output` picked.
+  std::vector<std::string> output_names() const {
+    if (output_ == every_output) return table().output_names();
+    return {table().output_names()[output_]};
+  }
+
   /// The analysis of one output, where there are several.
   analysis output(std::string_view name) const { return analysis(data_, index_of(name)); }
   analysis output(std::size_t index) const {

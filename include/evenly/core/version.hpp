@@ -1,0 +1,10 @@
+#pragma once
+
+#include <string_view>
+
+namespace evenly {
+
+/// CMake reads this line.
+inline constexpr std::string_view version = "1.1.0";
+
+}  // namespace evenly

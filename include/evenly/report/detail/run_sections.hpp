@@ -1,0 +1,89 @@
+#pragma once
+
+// What the page says of the runs themselves.
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <numeric>
+#include <string>
+#include <vector>
+
+#include "evenly/core/version.hpp"
+#include "evenly/report/detail/run_spread.hpp"
+#include "evenly/runs/plan_runs.hpp"
+
+namespace evenly::detail {
+
+EVENLY_LAZY std::string failures_section(const run_table& table) {
+  constexpr std::size_t most_shown = 20, longest_text = 300;
+  const std::vector<std::size_t> failed = table.failed();
+  if (failed.empty()) return "";
+  std::string rows;
+  for (std::size_t k = 0; k < (std::min)(failed.size(), most_shown); ++k) {
+    const std::size_t run = failed[k];
+    std::vector<std::string> values = table.input_names();
+    for (std::size_t j = 0; j < values.size(); ++j)
+      values[j] += join(" = ", rounded_text(table.design()->inputs[j][run], 6));
+    rows += table_row(
+        "td", {join(table.replicate_of(run), ", ", table.row_of(run)),
+               escaped(table.message_of(run), longest_text), escaped(listed_names(values), longest_text)});
+  }
+  return join("<section><h2>Failed runs</h2><p>", counted(failed.size(), "run"), " gave no result.",
+              failed.size() > most_shown ? join(" These are the first ", most_shown, ".") : "",
+              "</p><table class=\"failures\">", table_row("th", {"replicate, row", "message", "inputs"}),
+              rows, "</table></section>\n");
+}
+
+/// Of the inputs' own distributions where the plan has them, and otherwise of the runs.
+EVENLY_LAZY std::string inputs_table(const run_table& table, const input_set* inputs) {
+  std::vector<std::size_t> runs(table.size());
+  std::iota(runs.begin(), runs.end(), std::size_t{0});
+  std::string rows;
+  for (std::size_t j = 0; j < table.input_names().size(); ++j) {
+    const std::size_t used = inputs != nullptr ? (std::min)(runs.size(), std::size_t{1024}) : runs.size();
+    const run_spread spread(table, table.design()->inputs[j], {runs.data(), used});
+    const auto cell = [&](double p) {
+      return rounded_text(inputs != nullptr ? inputs->marginals()[j].quantile(p) : spread.quantile(p),
+                          spread.digits());
+    };
+    rows += table_row("td", {name_html(table.input_names()[j]), cell(0.05), cell(0.5), cell(0.95)});
+  }
+  if (rows.empty()) return "";
+  std::string html =
+      join("<table class=\"inputs\">",
+           table_row("th", {inputs != nullptr ? "input" : "input, as in the runs", "P5", "median", "P95"}),
+           rows, "</table>\n");
+  if (inputs == nullptr || inputs->correlations().empty()) return html;
+  html += join("<table class=\"inputs\">", table_row("th", {"pair", "rank correlation"}));
+  for (const input_pair& pair : inputs->correlations())
+    html += table_row("td", {join(name_html(pair.first), " and ", name_html(pair.second)), pair.correlation});
+  return html + "</table>\n";
+}
+
+EVENLY_LAZY std::string plan_words(const run_table& table) {
+  const shared<run_source>& source = table.design()->source;
+  if (!source) return "read from a file, with no plan; repeat it from that file";
+  if (!source->inputs) return "from the program's own sampler, which holds the seed";
+  const std::uint64_t points = table.design()->rows.back() + 1;
+  const std::string shape = join(counted(static_cast<std::size_t>(table.size() / points), "replicate"),
+                                 " of ", counted(static_cast<std::size_t>(points), "Sobol' point"));
+  if (planned_points(table.size(), 1, 0) != points)
+    return shape + ", grown from a smaller plan by <code>resized</code>";
+  return join(shape, ", from <code>{.runs = ", table.size(), ", .seed = ", source->seed, "}</code>");
+}
+
+EVENLY_LAZY std::string repeating_section(const run_table& table) {
+  const run_design& design = *table.design();
+  const input_set* inputs = design.source && design.source->inputs ? &*design.source->inputs : nullptr;
+  std::string rows = table_row("td", {"plan", plan_words(table)});
+  if (inputs != nullptr) rows += table_row("td", {"seed", design.source->seed});
+  if (std::any_of(design.weights.begin(), design.weights.end(), [](double weight) { return weight != 1; }))
+    rows += table_row("td", {"weights", "unequal; all but the dots of the scatter plots allow for them"});
+  if (!table.tag().empty()) rows += table_row("td", {"model", name_html(table.tag())});
+  rows += table_row("td", {"library", join("evenly ", version)});
+  return join("<section><h2>To repeat this study</h2><table class=\"answers\">", rows, "</table>\n",
+              inputs_table(table, inputs), "</section>\n");
+}
+
+}  // namespace evenly::detail
