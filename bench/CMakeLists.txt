@@ -36,8 +36,10 @@ endif()
 add_executable(bench_versus_python programs/versus_python.cpp)
 target_link_libraries(bench_versus_python PRIVATE evenly_development)
 
-add_executable(search_lattice programs/search_lattice.cpp)
-target_link_libraries(search_lattice PRIVATE evenly_development)
+foreach(name search_lattice random_bits)
+  add_executable(${name} programs/${name}.cpp)
+  target_link_libraries(${name} PRIVATE evenly_development)
+endforeach()
 
 # Named here for the linter.
 add_library(bench_fixtures OBJECT EXCLUDE_FROM_ALL fixtures/small_program.cpp)

@@ -48,18 +48,24 @@ def scatter(axes: Any, title: str, rows: Rows, size: float) -> None:
 def draw_points() -> None:
     figure, grid = pyplot.subplots(3, 5, figsize=(9.5, 6))
     for axes, (sampler, rows) in zip(grid.flat, by_sampler("guide_points").items()):
-        scatter(axes, sampler, rows, 12)
-    grid.flat[-1].axis("off")
+        for k in range(1, len(rows)):
+            for draw_line in (axes.axhline, axes.axvline):
+                draw_line(k / len(rows), color="0.85" if k % 4 else "0.5", linewidth=0.6, zorder=0)
+        scatter(axes, sampler, rows, 22)
     save(figure, "points")
 
 
 def draw_errors() -> None:
-    figure, axes = pyplot.subplots(figsize=(7, 4.2))
-    for sampler, rows in by_sampler("guide_errors").items():
-        axes.loglog(column(rows, "n"), column(rows, "relative_error"), marker=".", label=sampler)
-    axes.set(xlabel="Runs of the model", ylabel="Relative standard error", title="Mean of the petroleum reserve")
-    axes.grid(alpha=0.3)
-    axes.legend()
+    figure, grid = pyplot.subplots(1, 2, figsize=(10, 4.2), sharey=True)
+    models = dict.fromkeys(row["model"] for row in read("guide_errors"))
+    for axes, model in zip(grid, models):
+        for marker, (sampler, rows) in zip("ovs^Dx*", by_sampler("guide_errors").items()):
+            own = [row for row in rows if row["model"] == model]
+            axes.loglog(column(own, "runs"), column(own, "relative_error"), marker=marker, markersize=4, label=sampler)
+        axes.set(xlabel="Runs in all, in 8 replicates", title=model)
+        axes.grid(alpha=0.3)
+    grid[0].set_ylabel("Relative standard error of the mean")
+    grid[1].legend(loc="lower left")
     save(figure, "errors")
 
 
@@ -86,8 +92,8 @@ def draw_primer() -> None:
     for axes, (sampler, rows) in zip(grid, by_sampler("guide_primer").items()):
         values = sorted(column(rows, "recovery"))
         axes.step(values, [(i + 1) / len(values) for i in range(len(values))], where="post", linewidth=1)
-        axes.set(title=f"{sampler}, {len(values)} points", xlabel="Recovery factor, %", xlim=(46, 76))
-    grid[0].set_ylabel("Cumulative frequency")
+        axes.set(title=f"{sampler}, {len(values)} points", xlabel="Value of the input: oil recovered, in per cent", xlim=(46, 76))
+    grid[0].set_ylabel("Share of the points at or below it")
     save(figure, "primer")
 
 
@@ -96,7 +102,7 @@ def main() -> None:
         sys.exit(__doc__)
     pyplot.switch_backend("agg")
     IMAGES.mkdir(exist_ok=True)
-    for draw in (draw_points, draw_errors, draw_worst_pairs, draw_breakpoints, draw_primer):
+    for draw in (draw_points, draw_errors, draw_primer, draw_worst_pairs, draw_breakpoints):
         draw()
 
 

@@ -71,6 +71,7 @@ def main() -> None:
     compiler = sys.argv[1] if len(sys.argv) > 1 else "c++"
     small = (ROOT / "bench" / "fixtures" / "small_program.cpp").read_text(encoding="utf-8")
     schedule = (ROOT / "examples" / "project_schedule.cpp").read_text(encoding="utf-8")
+    shelf = (ROOT / "examples" / "shelf.cpp").read_text(encoding="utf-8")
     parts = ("estimate/estimate_mean", "inputs/with_marginals", "samplers/lhs_sobol")
     lean = small.replace("#include <evenly/evenly.hpp>", "\n".join(f"#include <evenly/{part}.hpp>" for part in parts))
     with tempfile.TemporaryDirectory() as folder:
@@ -83,7 +84,9 @@ def main() -> None:
             Contender("a small program", small, 4),
             Contender("the same with three headers", lean),
             Contender("the same with evenly::compiled", small, 2, ("-include", header)),
-            Contender("the example project_schedule, with Eigen", schedule, 5.6)])
+            Contender("the example project_schedule, with Eigen", schedule, 5.6),
+            Contender("the README's program", shelf),
+            Contender("the same with evenly::compiled", shelf, None, ("-include", header))])
         samplers = [Contender(name, one_sampler(name)) for name in ("monte_carlo", "sobol", "lhs_sobol")]
         compare(compiler, folder, [Contender("<random> and <iostream>", STANDARD_ALONE), *samplers])
 

@@ -35,7 +35,7 @@ foreach(folder core detail samplers inputs dependence estimate conditional strat
   set_tests_properties(${folder} PROPERTIES TIMEOUT 900)
 endforeach()
 
-target_compile_definitions(test_runs PRIVATE EVENLY_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
+set_source_files_properties(runs/stored_files.cpp PROPERTIES COMPILE_DEFINITIONS EVENLY_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
 target_sources(test_inputs PRIVATE support/quantile_sweep.cpp)
 target_sources(test_strata PRIVATE support/zolan_tables.cpp)
 
@@ -80,6 +80,7 @@ endforeach()
 # These test what compiles, so sanitizers add nothing.
 if(NOT EVENLY_SANITIZE AND UNIX)
   include(snippets.cmake)
+  add_subdirectory(released)
   add_test(NAME packaging COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/packaging/consume.sh ${CMAKE_CXX_COMPILER})
   add_test(NAME finding COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/packaging/finding.sh ${CMAKE_CXX_COMPILER})
   add_test(NAME misuse COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/misuse/check.sh ${CMAKE_CXX_COMPILER})

@@ -101,6 +101,13 @@ void absorb_far_rows(std::uint64_t& hash) {
   absorb(hash, sobol(shape));
 }
 
+/// Columns that leave the cache are ranked and shuffled in other ways.
+void absorb_large_tables(std::uint64_t& hash) {
+  constexpr spec shape{300'007, 3, 1};
+  absorb(hash, lhs_sobol(shape));
+  absorb(hash, stratified_latin_hypercube(shape));
+}
+
 void absorb_own_point_sets(std::uint64_t& hash) {
   absorb(hash, lattice({1ULL << 30, 1024, 1}));
   absorb(hash, lattice({100, 3}, {.shift = false, .fold = false}));
@@ -132,6 +139,10 @@ int main() {
   check<grown>("latin_hypercube, grown", 0x97cc2202fb53f9b8);
   check<orthogonal_latin_hypercube>("orthogonal_latin_hypercube", 0x77ba5c4888c5c5b2);
   check<lattice>("lattice", 0xdb430985c989ddf6);
+  check<monte_carlo>("monte_carlo, xoshiro", 0x3d3428d135664e63, monte_carlo_options{generator::xoshiro});
+  check<latin_hypercube>("latin_hypercube, xoshiro", 0xa8f4128199ed3817,
+                         latin_hypercube_options{.generator = generator::xoshiro});
+  check_hash("large tables", 0x1a59cf504d277da3, absorb_large_tables);
   check_hash("own point sets", 0x3b8bdb123b01c634, absorb_own_point_sets);
   check_hash("textbook forms", 0xe9580d36bf39fa81, absorb_textbook_forms);
   check_hash("adapters", 0x929f2f2d80ab93c9, absorb_adapters);

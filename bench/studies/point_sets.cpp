@@ -28,7 +28,7 @@ void lattice_gains(const invocation& settings) {
   settings.report(results);
 }
 
-/// The simulation of examples/converted_simulation.cpp.
+/// The simulation of the recipe in docs/recipes.md.
 template <class Normal>
 double savings(auto& engine) {
   Normal growth(0.05, 0.15);

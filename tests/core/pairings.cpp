@@ -21,7 +21,7 @@ void check_erased(const any_sampler<Real, IsWeighted>& design, double mean_squar
   CHECK(std::ranges::equal(part.values(), whole.values().subspan(7 * whole.cols(), 20 * whole.cols())));
   const estimate found = estimate_mean(
       design, [](auto x) { return std::pow(static_cast<double>(x.back()), 2); }, {.replicates = 24});
-  // Student's t at 23 degrees of freedom passes 6 once in 240,000 times, and there are about 350 pairings.
+  // Student's t at 23 degrees of freedom passes 6 once in 240,000 times, and there are about 400 pairings.
   test::check_near(found.value, mean_square, 6 * found.standard_error);
   CHECK(found.standard_error < 0.08 * mean_square);
 }
@@ -95,6 +95,8 @@ TEMPLATE_TEST_CASE("every adapter works over every sampler", "", double, float) 
   check_over("sobol", sobol<real>(shape));
   check_over("lhs_hammersley", lhs_hammersley<real>(shape));
   check_over("lhs_sobol", lhs_sobol<real>(shape));
+  check_over("lattice", lattice<real>(shape));
+  check_over("digital_net", digital_net<real>(shape, {6, {{32, 16, 8, 4, 2, 1}, {1, 2, 4, 8, 16, 32}}}));
 
   // Without their weights, the mean square of these would be above 0.4.
   const std::vector<marginal> inputs(2, boost::math::uniform(0.2, 1));

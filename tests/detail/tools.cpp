@@ -35,3 +35,12 @@ TEST_CASE("a shared value lives as long as its last owner") {
   second = first;
   CHECK(witness.use_count() == 1);
 }
+
+TEST_CASE("EVENLY_INSTRUCTIONS caps the path, and never raises it") {
+  const instruction_set best = best_instruction_set();
+  CHECK(capped_instruction_set("baseline") == instruction_set::baseline);
+  CHECK(capped_instruction_set("avx2") == std::min(best, instruction_set::avx2));
+  for (const char* open : {"avx512", "", static_cast<const char*>(nullptr)})
+    CHECK(capped_instruction_set(open) == best);
+  CHECK_REFUSED(capped_instruction_set("sse"), "EVENLY_INSTRUCTIONS", "\"sse\"", "baseline, avx2 or avx512");
+}

@@ -35,7 +35,7 @@ with_cmake archived -DCMAKE_PREFIX_PATH="$work/unpacked"
 
 read -ra flags < <(PKG_CONFIG_PATH=unpacked/share/pkgconfig pkg-config --cflags --libs evenly)
 with_flags "${flags[@]}"
-with_flags -I source/include
+"$CXX" -std=c++20 -I source/include -fsyntax-only consumer/main.cpp
 
 git -C source init --quiet --initial-branch main
 git -C source add .

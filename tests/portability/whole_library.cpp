@@ -86,6 +86,32 @@ void check_estimates() {
   expect("write_csv", text.str() == "replicate,row,weight,x0,x1\n0,0,1,0.1,1e-20\n");
 }
 
+void check_runs() {
+  const input_set named = correlated({{"p", bm::normal(1, 1)}, {"q", bm::normal(2, 1)}}, {{"p", "q", 0.5}});
+  const run_table plan = plan_runs(named, {.runs = 96});
+  std::stringstream file, page;
+  write_csv(file, run_model(plan, product, {.threads = 2}));
+  const analysis result = analyze(read_csv(file, plan));
+  expect("analyze", std::abs(result.mean().value - 2 - 2 * std::sin(std::numbers::pi / 12)) < 1e-3);
+  write_report(page, result);
+  expect("write_report", page.str().find("<svg") != std::string::npos);
+  // p + q is normal, with a variance of 2 + twice their correlation.
+  expect("estimate_rare_event", estimate_rare_event(named, sum, above(10)),
+         cdf(bm::normal(), -7 / std::sqrt(2 + 4 * std::sin(std::numbers::pi / 12))));
+}
+
+void check_point_sets() {
+  std::istringstream rule("# lattice\n2\n1024\n1\n275\n");
+  expect("lattice", estimate_mean(lattice({1024, 2}, {.rule = read_lattice(rule)}), product), 0.25);
+  std::istringstream net("# dnet\n2\n2\n3\n3\n4 2 1\n1 2 4\n");
+  expect("digital_net", estimate_mean(digital_net({8, 2}, read_digital_net(net)), sum), 1);
+  const auto draws = [](row_engine& engine) {
+    return drop_in::normal_distribution(2.0, 1.0)(engine) + drop_in::poisson_distribution(3.0)(engine);
+  };
+  expect("with_engine",
+         estimate_mean(latin_hypercube({256, 2}, {.generator = generator::xoshiro}), with_engine(draws)), 5);
+}
+
 void check_counts() {
   const auto how_many = [](auto list) { return static_cast<double>(list.size()); };
   const auto total = [](auto list) {
@@ -119,6 +145,8 @@ int main() {
   check_inputs();
   check_dependence();
   check_estimates();
+  check_runs();
+  check_point_sets();
   check_counts();
   check_strata_and_quality();
   return failures;

@@ -7,7 +7,7 @@ using namespace evenly;
 namespace {
 
 /// Made by a formula that the peer can repeat: ((i + 1) (j + 2)^2 mod 101) / 100.
-matrix<> lattice(std::size_t rows, std::size_t cols) {
+matrix<> known_points(std::size_t rows, std::size_t cols) {
   matrix<> points(rows, cols);
   for (std::size_t i = 0; i < rows; ++i) {
     for (std::size_t j = 0; j < cols; ++j)
@@ -36,19 +36,19 @@ auto sorted_columns(const matrix<>& points) {
 }  // namespace
 
 TEST_CASE("discrepancies equal SciPy 1.10's") {
-  check_like_scipy(lattice(1, 1),
+  check_like_scipy(known_points(1, 1),
                    {0.29493333333333305, 0.16666666666666674, 0.23079999999999967, 0.5430776494511013});
-  check_like_scipy(lattice(10, 1),
+  check_like_scipy(known_points(10, 1),
                    {0.10893333333333377, 0.06106666666666727, 0.08499999999999974, 0.3300505011863077});
-  check_like_scipy(lattice(3, 12),
+  check_like_scipy(known_points(3, 12),
                    {4.542393699855877, 32.98992306381135, 213.24568711452915, 0.001780155453881738});
-  check_like_scipy(lattice(101, 5),
+  check_like_scipy(known_points(101, 5),
                    {0.0032592988640163245, 0.0044842711250971945, 0.007800574506287461, 0.01817572584237295});
 }
 
 TEST_CASE("spacing and correlation equal SciPy's and NumPy's") {
   test::on_every_path([] {
-    const auto points = lattice(70, 40);
+    const auto points = known_points(70, 40);
     test::check_relative(minimum_distance(points), 1.6012495120998471, 1e-12);
     test::check_relative(phi_p(points), 0.6484023735575312, 1e-12);
     test::check_relative(phi_p(points, 2.5), 9.005366494472943, 1e-12);
@@ -65,7 +65,7 @@ TEST_CASE("measures cope with one point, twins and constant columns") {
   CHECK_REFUSED(centered_discrepancy(matrix<>{{0.5, 0.5}, {0.5, 1.5}}), "row 1, column 1 is 1.5");
   CHECK_REFUSED(minimum_distance(matrix<>{{std::nan("")}}), "row 0");
   CHECK_REFUSED(mixture_discrepancy(matrix<>()), "points = 0");
-  CHECK_REFUSED(phi_p(lattice(3, 2), 0), "p = 0");
+  CHECK_REFUSED(phi_p(known_points(3, 2), 0), "p = 0");
 }
 
 TEST_CASE("a discrepancy in 2,000 dimensions is right or refused") {
@@ -74,7 +74,7 @@ TEST_CASE("a discrepancy in 2,000 dimensions is right or refused") {
   test::check_relative(centered_discrepancy(origin), std::pow(1.5, 1000), 1e-10);
   test::check_relative(wrap_around_discrepancy(origin), std::pow(1.5, 1000), 1e-10);
   test::check_relative(mixture_discrepancy(origin), std::pow(1.625, 1000), 1e-10);
-  CHECK_REFUSED(l2_star_discrepancy(lattice(5, 2000)), "2000 dimensions", "too small");
+  CHECK_REFUSED(l2_star_discrepancy(known_points(5, 2000)), "2000 dimensions", "too small");
   CHECK_REFUSED(centered_discrepancy(matrix<>(1, 4000)), "too large");
 }
 

@@ -16,7 +16,7 @@ flags=(--headless --disable-gpu --disable-quic --no-first-run --disable-backgrou
 browse() { "$browser" "${flags[@]}" "$@" 2>>browser.log || { cat browser.log >&2 && return 1; }; }
 
 pages=(*.html)
-verdict=$(browse --dump-dom "file://$work/checker.htm#$(IFS=, && echo "${pages[*]}")" | sed -n '/<pre/,/<\/pre>/p')
+verdict=$(browse --dump-dom "file://$work/checker.htm#$(IFS=, && echo "${pages[*]}")" | sed -n '/<pre/,$p; /<\/pre>/q')
 echo "$verdict"
 
 if [[ -n $pictures ]]; then

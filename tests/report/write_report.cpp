@@ -63,6 +63,7 @@ TEST_CASE("The histogram has the chances of a count, and allows for weights") {
   const std::vector<double> flat = bar_shares(page("weights"));
   for (std::size_t k = 2; k + 2 < flat.size(); ++k)
     test::check_relative(flat[k], flat[flat.size() / 2], 0.15);
+  CHECK(has(page("discrete"), "<td>5th percentile</td><td>0 &plusmn; 0"));
   CHECK(bar_shares(page("constant")).size() == 1);
 }
 

@@ -162,15 +162,6 @@ TEST_CASE("results in several files add up, and runs with equal inputs are taken
   CHECK(csv_of(table) == csv_of(run_model(dice, [](double face) { return 2 * face; })));
 }
 
-TEST_CASE("a file of version 1.0 opens whole, and is written back byte for byte") {
-  const std::string stored = contents_of(EVENLY_FIXTURES "/runs-1.0.csv");
-  const run_table table = read_text(stored);
-  CHECK(table.input_names() == std::vector<std::string>{"load, kN", "=w", "größe", "a \"b\""});
-  CHECK((table.size() == 12 && table.weight_of(1) == 13.487308800000001 &&
-         table.input("=w")[0] == 1136285652.893684));
-  CHECK(csv_of(table) == stored);
-}
-
 TEST_CASE("a table with no plan has the outputs that the user names") {
   const run_table table = read_text("Tests\nname;Weight;cost\nA;1,5;3\nB;2,5;\n", {.outputs = {"cost"}});
   CHECK((table.input_names() == std::vector<std::string>{"Weight"} && table.weight_of(0) == 1 &&

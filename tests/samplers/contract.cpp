@@ -10,6 +10,10 @@ TEST_CASE("contract: latin_hypercube") { check_contract<latin_hypercube>(); }
 TEST_CASE("contract: latin_hypercube, midpoints") {
   check_contract<latin_hypercube>(latin_hypercube_options{.midpoints = true});
 }
+TEST_CASE("contract: the xoshiro generator") {
+  check_contract<monte_carlo>(monte_carlo_options{generator::xoshiro});
+  check_contract<latin_hypercube>(latin_hypercube_options{.generator = generator::xoshiro});
+}
 TEST_CASE("contract: sobol") { check_contract<sobol>(); }
 TEST_CASE("contract: sobol, linear") {
   check_contract<sobol>(sobol_options{.scramble = scramble::linear, .skip = 5});

@@ -1,5 +1,6 @@
 #include <Random123/philox.h>
 
+#include <bit>
 #include <evenly/samplers/latin_hypercube.hpp>
 #include <evenly/samplers/monte_carlo.hpp>
 #include <map>
@@ -11,13 +12,27 @@ using namespace evenly;
 
 namespace {
 
-double random123_value(std::uint64_t seed, std::uint64_t index) {
+std::uint64_t random123_word(std::uint64_t seed, std::uint64_t index) {
   const auto low = [](std::uint64_t x) { return static_cast<std::uint32_t>(x); };
   const std::uint64_t counter = index / 64 * 32 + index % 32, half = index / 32 % 2 * 2;
   const auto words =
       r123::Philox4x32()({{low(counter), low(counter >> 32), 0, 0}}, {{low(seed), low(seed >> 32)}});
-  const std::uint64_t bits = words[half] | std::uint64_t{words[half + 1]} << 32;
-  return (static_cast<double>(bits % (std::uint64_t{1} << 52)) + 0.5) * 0x1p-52;
+  return words[half] | std::uint64_t{words[half + 1]} << 32;
+}
+
+/// One step of xoshiro256++, as Blackman and Vigna's paper gives it.
+std::uint64_t xoshiro_step(std::array<std::uint64_t, 4>& s) {
+  const std::uint64_t result = std::rotl(s[0] + s[3], 23) + s[0];
+  s = {s[0] ^ s[1] ^ s[3], s[0] ^ s[1] ^ s[2], s[0] ^ s[2] ^ (s[1] << 17), std::rotl(s[1] ^ s[3], 45)};
+  return result;
+}
+
+std::uint64_t xoshiro_word(std::uint64_t seed, std::uint64_t index) {
+  std::array<std::uint64_t, 4> state{};
+  for (std::size_t k = 0; k < 4; ++k)
+    state[k] = random123_word(seed, index / 1024 * 64 + k * 16 + index % 16);
+  for (std::uint64_t step = 0; step < index % 1024 / 16; ++step) xoshiro_step(state);
+  return xoshiro_step(state);
 }
 
 std::size_t slice(double x, std::uint64_t slices) {
@@ -26,15 +41,23 @@ std::size_t slice(double x, std::uint64_t slices) {
 
 }  // namespace
 
-TEST_CASE("monte_carlo is Random123's Philox, on both sides of every power of two") {
+TEST_CASE(
+    "monte_carlo is Random123's Philox, or xoshiro started by it, on both sides of every power of two") {
+  std::array<std::uint64_t, 4> state = {1, 2, 3, 4};
+  CHECK(std::array{xoshiro_step(state), xoshiro_step(state), xoshiro_step(state)} ==
+        std::array<std::uint64_t, 3>{41943041, 58720359, 3588806011781223});
+
   const std::uint64_t seed = 0x0123456789abcdef;
-  const monte_carlo design({.points = std::uint64_t{1} << 60, .dimension = 3, .seed = seed});
+  const generator kind = GENERATE(generator::philox, generator::xoshiro);
+  const auto word = kind == generator::philox ? random123_word : xoshiro_word;
+  const monte_carlo design({.points = std::uint64_t{1} << 60, .dimension = 3, .seed = seed}, {kind});
   for (int power = 6; power < 60; ++power) {
     const std::uint64_t first = (std::uint64_t{1} << power) - 40;
-    const auto table = draw(design, first, 80);
     std::vector<double> expected(240);
-    for (std::size_t i = 0; i < 240; ++i) expected[i] = random123_value(seed, 3 * first + i);
-    CHECK(std::ranges::equal(table.values(), expected));
+    for (std::size_t i = 0; i < 240; ++i)
+      expected[i] =
+          (static_cast<double>(word(seed, 3 * first + i) % (std::uint64_t{1} << 52)) + 0.5) * 0x1p-52;
+    test::on_every_path([&] { CHECK(std::ranges::equal(draw(design, first, 80).values(), expected)); });
   }
 }
 
@@ -43,6 +66,7 @@ TEMPLATE_TEST_CASE("every column of a Latin hypercube is a permutation", "", flo
     for (const bool midpoints : {false, true}) {
       CAPTURE(n, midpoints);
       CHECK(test::is_latin(draw(latin_hypercube<TestType>({n, 5, n}, {.midpoints = midpoints}))));
+      CHECK(test::is_latin(draw(latin_hypercube<TestType>({n, 5, n}, {midpoints, generator::xoshiro}))));
     }
   }
 }
@@ -68,7 +92,8 @@ TEST_CASE("a Latin hypercube of ten billion rows is read at once") {
 }
 
 TEST_CASE("all 24 orders of four slices are equally likely") {
-  const auto table = draw(latin_hypercube({4, 24'000, 1}));
+  const generator kind = GENERATE(generator::philox, generator::xoshiro);
+  const auto table = draw(latin_hypercube({4, 24'000, 1}, {.generator = kind}));
   std::map<std::size_t, double> orders;
   for (std::size_t j = 0; j < table.cols(); ++j)
     ++orders[slice(table(0, j), 4) * 16 + slice(table(1, j), 4) * 4 + slice(table(2, j), 4)];
@@ -79,9 +104,10 @@ TEST_CASE("all 24 orders of four slices are equally likely") {
 }
 
 TEST_CASE("pairs of slices are uniform, whether shuffled or keyed") {
+  const generator kind = GENERATE(generator::philox, generator::xoshiro);
   for (const std::uint64_t n : {1024U, 1025U, 2048U, 5000U}) {
     const std::size_t columns = n == 1024 ? 20'000 : 200'000;
-    const latin_hypercube design({n, columns, 3});
+    const latin_hypercube design({n, columns, 3}, {.generator = kind});
     const auto first = draw(design, 0, 1);
     for (const std::uint64_t other_row : {1U, 32U, 33U, 64U, 1023U}) {
       CAPTURE(n, other_row);

@@ -10,5 +10,6 @@
 #include <boost/math/distributions/uniform.hpp>
 #include <evenly/dependence.hpp>
 #include <evenly/evenly.hpp>
+#include <fstream>
 #include <iostream>
 #include <sstream>

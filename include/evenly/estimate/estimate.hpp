@@ -121,7 +121,7 @@ EVENLY_LAZY std::string estimate_text(const std::ostream& out, const estimate& r
     text << result.value;
     if (!plain) text.precision(1);
   } else {
-    text << result.value;
+    text << result.value + 0.0;  // not -0
   }
   if (result.has_error_bar()) {
     text << " +/- " << half;

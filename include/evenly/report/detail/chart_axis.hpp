@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstddef>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "evenly/report/detail/markup.hpp"
@@ -47,7 +48,10 @@ struct chart_axis {
     for (int count = 7; count > 1; --count) {
       const double step =
           (std::max)(round_step(half_range / count * range_unit), is_whole || is_logarithmic ? 1.0 : 0.0);
-      found = ticks_every(step);
+      std::vector<axis_tick> fewer = ticks_every(step);
+      // One tick would give no scale.
+      if (fewer.size() < 2 && found.size() >= 2) return {found.front(), found.back()};
+      found = std::move(fewer);
       std::size_t longest = 0;
       for (const axis_tick& tick : found) longest = (std::max)(longest, tick.label.size());
       if (gap + per_character * static_cast<double>(longest) <= room * (step / range_unit / half_range))

@@ -68,7 +68,7 @@ EVENLY_LAZY std::string histogram_figure(const std::string& name, const run_spre
   }
   picture.add_path("bar", data);
   return picture.figure("Histogram", "chance", name,
-                        "Taller bars are likelier values." + spread.outlier_text());
+                        "Where the runs fell: taller bars are likelier values." + spread.outlier_text());
 }
 
 /// Evenly along the axis, and on both sides of each step.

@@ -93,7 +93,7 @@ class output_section {
     } else {
       add("mean", output.mean()), add("standard deviation", output.standard_deviation());
       add("5th percentile", output.quantile(0.05)), add("median", output.quantile(0.5));
-      add("95th percentile", output.quantile(0.95)), add("mean of the top 5%", output.tail_mean(0.95));
+      add("95th percentile", output.quantile(0.95)), add("mean of top 5%", output.tail_mean(0.95));
     }
     return join("<table class=\"answers\">", rows, "</table>\n");
   }

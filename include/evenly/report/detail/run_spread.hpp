@@ -35,7 +35,7 @@ class run_spread {
       values_[distinct++] = merged;
     }
     values_.resize(distinct);
-    is_discrete_ = distinct <= 30 && !repeated_.empty();
+    is_discrete_ = distinct == 1 || (distinct <= 30 && !repeated_.empty());
   }
 
   /// Each value once, rising, with its share of the weight.
