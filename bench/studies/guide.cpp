@@ -41,7 +41,7 @@ void worth(const invocation& settings) {
   const std::uint64_t trials = settings.count(300, 3000);
   steps work(tasks.size() * 4);
   for (const problem& task : tasks) {
-    for (const std::uint64_t n : {30U, 125U, 128U, 1024U}) {
+    for (const std::uint64_t n : {30U, 120U, 128U, 1024U}) {
       const auto variances = [&](const std::string& sampler) {
         const auto one_design = [&](std::span<const double> u) {
           const auto inputs =
