@@ -92,7 +92,8 @@ def draw_primer() -> None:
     for axes, (sampler, rows) in zip(grid, by_sampler("guide_primer").items()):
         values = sorted(column(rows, "recovery"))
         axes.step(values, [(i + 1) / len(values) for i in range(len(values))], where="post", linewidth=1)
-        axes.set(title=f"{sampler}, {len(values)} points", xlabel="Value of the input: oil recovered, in per cent", xlim=(46, 76))
+        axes.set(title=f"{sampler}, {len(values)} points", xlim=(46, 76))
+        axes.set_xlabel("Value of the input: oil recovered, in per cent")
     grid[0].set_ylabel("Share of the points at or below it")
     save(figure, "primer")
 

@@ -21,7 +21,8 @@ TEST_CASE("results of version 1.1 open whole, and are written back byte for byte
   CHECK((table.tag() == "mesh 2" && table.missing().size() == 4 && table.failed().size() == 3));
   CHECK(table.message_of(table.failed()[0]) == "too wide, \"sorry\"");
   CHECK(table.output("stress")[0] == table.input("load")[0] / table.input("width")[0]);
-  CHECK(csv_of(read_text(stored)) == stored);
+  CHECK(csv_of(table) == stored);
+  CHECK(csv_of(read_text(stored, {.outputs = {"stress"}})) == stored);
 }
 
 TEST_CASE("a journal of version 1.1 resumes, and no run in it is made again") {
