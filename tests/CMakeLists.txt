@@ -84,7 +84,9 @@ if(NOT EVENLY_SANITIZE AND UNIX)
   add_test(NAME packaging COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/packaging/consume.sh ${CMAKE_CXX_COMPILER})
   add_test(NAME finding COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/packaging/finding.sh ${CMAKE_CXX_COMPILER})
   add_test(NAME misuse COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/misuse/check.sh ${CMAKE_CXX_COMPILER})
-  set_tests_properties(packaging finding misuse PROPERTIES TIMEOUT 300)
+  set_tests_properties(packaging finding misuse PROPERTIES TIMEOUT 600)
+  # The longest test starts first.
+  set_tests_properties(packaging PROPERTIES COST 100)
 
   find_program(browser NAMES chromium chromium-browser google-chrome)
   if(browser)

@@ -24,14 +24,15 @@ with_flags() {
 
 cmake -S source -B build -DEVENLY_BUILD_TESTS=OFF -DEVENLY_BUILD_EXAMPLES=OFF
 cmake --install build --prefix prefix
-with_cmake installed -DCMAKE_PREFIX_PATH="$work/prefix"
-cmake --build installed --target with_library
-[[ $(installed/with_library) == "$(installed/consumer)" ]]
-
 (cd build && cpack)
 mkdir unpacked
 tar -xf build/evenly-*.tar.gz -C unpacked --strip-components 1
+# The two trees are alike, so one build tests both.
+diff -r prefix unpacked
+rm -r prefix
 with_cmake archived -DCMAKE_PREFIX_PATH="$work/unpacked"
+cmake --build archived --target with_library
+[[ $(archived/with_library) == "$(archived/consumer)" ]]
 
 read -ra flags < <(PKG_CONFIG_PATH=unpacked/share/pkgconfig pkg-config --cflags --libs evenly)
 with_flags "${flags[@]}"

@@ -20,9 +20,14 @@ TEST_CASE("results of version 1.1 open whole, and are written back byte for byte
   const run_table table = read_text(stored, beam_plan());
   CHECK((table.tag() == "mesh 2" && table.missing().size() == 4 && table.failed().size() == 3));
   CHECK(table.message_of(table.failed()[0]) == "too wide, \"sorry\"");
-  CHECK(table.output("stress")[0] == table.input("load")[0] / table.input("width")[0]);
-  CHECK(csv_of(table) == stored);
-  CHECK(csv_of(read_text(stored, {.outputs = {"stress"}})) == stored);
+  // With a plan the inputs are the plan's own, whose last bit can depend on the processor.
+  const run_table alone = read_text(stored, {.outputs = {"stress"}});
+  CHECK(csv_of(alone) == stored);
+  for (std::size_t run = 0; run < table.size(); ++run) {
+    CHECK(table.status_of(run) == alone.status_of(run));
+    if (table.status_of(run) == run_status::done)
+      CHECK(table.output("stress")[run] == alone.input("load")[run] / alone.input("width")[run]);
+  }
 }
 
 TEST_CASE("a journal of version 1.1 resumes, and no run in it is made again") {
