@@ -2,6 +2,7 @@
 #include <boost/math/distributions/lognormal.hpp>
 #include <boost/math/distributions/normal.hpp>
 #include <boost/math/distributions/poisson.hpp>
+#include <boost/math/distributions/uniform.hpp>
 #include <evenly/evenly.hpp>
 #include <random>
 

@@ -5,8 +5,10 @@
 #include <evenly/conditional/random_subsets.hpp>
 #include <evenly/estimate/estimate_mean.hpp>
 #include <evenly/estimate/tolerance.hpp>
+#include <evenly/inputs/continuous_inputs.hpp>
 #include <evenly/inputs/discrete_inputs.hpp>
 #include <evenly/inputs/with_marginals.hpp>
+#include <evenly/rare/estimate_rare_event.hpp>
 #include <evenly/runs/plan_runs.hpp>
 #include <evenly/runs/run_model.hpp>
 #include <evenly/samplers/latin_hypercube.hpp>

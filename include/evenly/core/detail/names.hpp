@@ -14,8 +14,8 @@
 namespace evenly::detail {
 
 /// The columns of a file of runs that are not inputs or outputs.
-inline constexpr const char* own_columns[] = {"replicate", "row", "weight", "status",
-                                              "model_tag"};  // NOLINT(*-c-arrays)
+// NOLINTNEXTLINE(*-c-arrays)
+inline constexpr const char* own_columns[] = {"replicate", "row", "weight", "status", "model_tag"};
 
 /// "a, b and c", cut short if it is long.
 EVENLY_LAZY std::string listed_names(std::span<const std::string> names) {

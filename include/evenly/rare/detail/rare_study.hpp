@@ -125,9 +125,9 @@ class rare_study {
 
   /// All that is known is the rule of three, on the runs that were drawn as the inputs are.
   EVENLY_LAZY estimate unseen_chance(const effort& spent) const {
-    const auto ordinary = static_cast<double>(runs_.budget() / 25 + sample_.ordinary_runs);
-    return within({0, 1.5 / ordinary, spent.evaluations, static_cast<std::uint64_t>(ordinary),
-                   spent.cancelled, doubt::no_failure},
+    const std::uint64_t ordinary = runs_.budget() / 25 + sample_.ordinary_runs;
+    return within({0, 1.5 / static_cast<double>(ordinary), spent.evaluations, ordinary, spent.cancelled,
+                   doubt::no_failure},
                   0, 1);
   }
 

@@ -28,8 +28,8 @@ class journal {
     drop_after_last_line(text);
     if (std::count(text.begin(), text.end(), '\n') < 2)
       return {.names = inputs, .inputs = column_list(inputs.size())};
-    std::vector<std::string> columns;
-    for (const std::string& name : inputs) columns.emplace_back(trimmed(unguarded(as_utf8(name))));
+    std::vector<std::string> columns = inputs;
+    for (std::string& name : columns) name = std::string(trimmed(unguarded(as_utf8(name))));
     run_design plan =
         parsed(text, [&](std::istream& in) { return *read_table(in, {.inputs = columns}).design(); });
     plan.names = inputs;

@@ -35,7 +35,7 @@ class number_lines {
   /// The next line that has numbers, which must be `count` of them, each at most `most`.
   EVENLY_LAZY std::vector<std::uint64_t> numbers(std::string_view what, std::uint64_t count,
                                                  std::uint64_t most) {
-    const std::vector<std::uint64_t> found = next_numbers();
+    std::vector<std::uint64_t> found = next_numbers();
     if (found.empty()) refuse_line("the file ends before ", what, "; check that it was saved whole");
     if (found.size() != count)
       refuse_line("there are ", found.size(), " numbers for ", what, "; give ", count);
