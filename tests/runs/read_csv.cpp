@@ -142,6 +142,10 @@ TEST_CASE("a file that is not the plan's is refused") {
   CHECK_REFUSED(read_text("replicate,row,y,y\n0,0,1,2\n", plan), "\"y\" is used twice");
   CHECK_REFUSED(read_text("replicate,row,y,status\n0,0,,done\n", plan), "says done");
   CHECK_REFUSED(read_text("replicate,row,y,status\n0,0,1,good\n", plan), "\"good\"");
+  CHECK_REFUSED(read_text("replicate,row,y,status\n0,0,0,1\n", plan), "column 4", "write done");
+  CHECK_REFUSED(read_text("replicate,row,status,y\n0,0,1,0\n", plan, {.outputs = {"y"}}), "write done");
+  CHECK_REFUSED(read_text("x,y,status\n1,0,1\n2,5,0\n", {.outputs = {"y"}}), "write done");
+  CHECK(read_text("status,y\n1,0\n2,5\n", {.outputs = {"y"}}).input("status")[1] == 2);
   CHECK_REFUSED(read_text(clean(), plan, {.outputs = {"z"}}), "no column is named \"z\"");
   CHECK_REFUSED(read_text("", plan), "empty");
   CHECK_REFUSED(read_text("PK\3\4", plan), "workbook");

@@ -155,9 +155,9 @@ class result_columns {
         sheet.cell(status_) == "done" ? "done" : folded(sheet.cell(status_).substr(0, 9));
     const bool is_failed = word.starts_with("failed");
     if (!sheet.is_whole() || !(is_failed || word == "done" || word == "ok" || word == "missing")) {
-      return join(
-          sheet.place(status_), " has \"", csv_sheet::shortened(sheet.cell(status_)),
-          "\"; a status is done, missing or failed, so mend that line or give the column another name");
+      return join(sheet.place(status_), " has \"", csv_sheet::shortened(sheet.cell(status_)),
+                  "\"; write done, missing or failed there or, if the column does not tell how a run ended, "
+                  "rename it");
     }
     if (is_failed) {
       const std::string text = one_line(sheet.text(status_));

@@ -40,7 +40,8 @@ class file_layout {
   }
 
   /// Refuses names that are there twice or, unless they are optional, not at all. A column of the user's that
-  /// only shares one of our names is set free.
+  /// only shares one of our names is set free. Numbers under "status" may be exit codes, so they are set free
+  /// only where they stand among inputs that were not named.
   EVENLY_LAZY void settle(const csv_sheet& sheet, bool needs_inputs) {
     for (std::size_t k = 0; k < names_.size(); ++k) {
       const bool is_needed = k < inputs_ ? needs_inputs : k < inputs_ + outputs_;
@@ -53,7 +54,10 @@ class file_layout {
                listed_names(sheet.header()));
     }
     std::size_t* const own = &columns_[inputs_ + outputs_];
-    if (own[3] != no_column && sheet.starts_with_number(own[3])) own[3] = no_column;
+    const bool may_be_input =
+        inputs_ == 0 &&
+        std::all_of(outputs().begin(), outputs().end(), [&](std::size_t column) { return column > own[3]; });
+    if (own[3] != no_column && may_be_input && sheet.starts_with_number(own[3])) own[3] = no_column;
     if (own[3] == no_column) own[4] = no_column;
   }
 
