@@ -27,6 +27,16 @@ TEST_CASE("every form of model gives the same table, and the same estimate") {
   }));
 }
 
+TEST_CASE("a whole-number argument takes only the values that it can hold") {
+  const auto at = [](double x) { return with_marginals(sobol({4, 2}), constant(1), constant(x)); };
+  const auto model = [](bool is_open, unsigned char count) { return is_open ? count + 0.5 : 0; };
+  CHECK(estimate_mean(at(255), model).value == 255.5);
+  CHECK_REFUSED(estimate_mean(at(0.9), model), "argument 2", "0.9", "take a double");
+  CHECK_REFUSED(estimate_mean(at(256), model), "256");
+  CHECK_REFUSED(estimate_mean(at(-1), model), "-1");
+  CHECK_REFUSED(run_model(beam_plan(), [](int load, double width) { return load / width; }), "argument 1");
+}
+
 TEST_CASE("a wrong number of arguments or outputs is refused before any run") {
   int runs = 0;
   CHECK_REFUSED(run_model(beam_plan(), [&](double, double, double) { return ++runs; }), "takes 3 numbers",

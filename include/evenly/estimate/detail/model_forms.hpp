@@ -7,7 +7,9 @@
 #include <concepts>
 #include <cstddef>
 #include <functional>
+#include <limits>
 #include <span>
+#include <stdexcept>
 #include <string_view>
 #include <tuple>
 #include <type_traits>
@@ -105,6 +107,20 @@ class span_adapter {};
          "; give it one for each input, in their order");
 }
 
+/// A cast alone would cut 0.9 to 0 in silence.
+template <class Number, std::floating_point Real>
+Number as_argument(Real value, std::size_t position) {
+  if constexpr (std::integral<Number>) {
+    using limits = std::numeric_limits<Number>;
+    if (!(value >= static_cast<Real>(limits::lowest()) && value < static_cast<Real>((limits::max)()) + 1) ||
+        static_cast<Real>(static_cast<Number>(value)) != value)
+      refuse<std::domain_error>("model_of", "argument ", position,
+                                " of the model is a whole number that cannot hold ", value,
+                                "; take a double there, or put the arguments in the order of the inputs");
+  }
+  return static_cast<Number>(value);
+}
+
 template <class Model, class Real, class... Numbers>
 requires takes_numbers<Model, std::tuple<Numbers...>>
 class span_adapter<Model, Real, std::tuple<Numbers...>> {
@@ -117,7 +133,7 @@ class span_adapter<Model, Real, std::tuple<Numbers...>> {
 
   std::invoke_result_t<Model&, Numbers&...> operator()(std::span<const Real> row) {
     std::size_t j = 0;
-    std::apply([&](Numbers&... arguments) { ((arguments = static_cast<Numbers>(row[j++])), ...); },
+    std::apply([&](Numbers&... arguments) { ((arguments = as_argument<Numbers>(row[j], j + 1), ++j), ...); },
                arguments_);
     return std::apply(model_, arguments_);
   }
