@@ -34,6 +34,25 @@ TEST_CASE("one call is the three steps, on any threads and through a file") {
   CHECK((result.table().output("y").size() == 256 && result.mean().evaluations == 256));
 }
 
+TEST_CASE("any larger budget keeps a journal's runs, and a smaller one is told how many it needs") {
+  const scratch_file file;
+  std::size_t calls = 0;
+  const auto study = [&](std::uint64_t runs) {
+    return analyze(beam_inputs(), [&](double load, double width) { return ++calls, load / width; },
+                   {.runs = runs, .seed = 1, .journal = file.path, .fitted_control = false})
+        .table();
+  };
+  run_table expected = study(32);
+  for (const std::uint64_t runs : {50U, 50U, 75U, 100U, 200U}) {
+    expected = run_model(expected.resized(runs), stress);
+    CHECK(csv_of(study(runs)) == csv_of(expected));
+    CHECK(calls == expected.size());
+  }
+  const std::string text = file.text();
+  CHECK_REFUSED(study(100), "left untouched", "200 runs or more", "raise .runs");
+  CHECK(file.text() == text);
+}
+
 TEST_CASE("missing or failed runs are an error that carries the table, or put every estimate in doubt") {
   const auto fragile = [](double load, double width) { return width < 1.125 ? std::nan("") : load / width; };
   CHECK_REFUSED(analyze(beam_inputs(), fragile), "of 256 runs, 0 are missing and 32 failed", "returned NaN",

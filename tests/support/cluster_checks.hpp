@@ -163,6 +163,16 @@ inline std::string table_failures(const evenly::cluster& cluster, const std::str
   const rare_estimate resumed = rare({.runs = 400, .journal = rare_journal, .cluster = cluster});
   if (cluster->rank() == 0) std::remove(rare_journal.c_str());
   if (resumed.value != rare({400}).value || resumed.table.reused() < 90) return "a rare event; ";
+  const std::string grown_journal = journal + ".grown";
+  const auto study = [&](std::uint64_t runs) {
+    return analyze({{"a", log_uniform(1, 9)}}, [](double a) { return a; },
+                   {.runs = runs, .journal = grown_journal, .cluster = cluster, .fitted_control = false})
+        .table();
+  };
+  study(32);
+  const run_table grown = study(50);
+  if (cluster->rank() == 0) std::remove(grown_journal.c_str());
+  if (grown.reused() != 32 || grown.replicate_of(47) != 11) return "a larger budget; ";
   return is_shared && is_same && whole.reused() == 200 - part.missing().size() && whole.reused() >= 50
              ? ""
              : "a table of runs; ";

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <exception>
@@ -35,12 +36,32 @@ EVENLY_LAZY analysis analysis_of(const run_table& table, const analysis_options&
   return analysis(analysed(table, options));
 }
 
+/// The budget's own plan or, if that would drop replicates which the journal has, the one that `resized`
+/// gives.
+EVENLY_LAZY run_table study_plan(const input_set& inputs, const plan_options& budget,
+                                 const model_options& running) {
+  plan_shape begun;
+  if (keeps_journal(running)) {
+    const journal found(analyze_name, running.journal.string());
+    begun = found.begun_shape();
+    const std::uint64_t least =
+        (std::max)(begun.replicates, begun.points > 1 ? least_planned_replicates : 0) * begun.points;
+    if (budget.runs < least)
+      found.refuse_file("its plan has ", least, " runs or more, and .runs is ", budget.runs, "; raise .runs");
+  }
+  if (running.cluster)
+    begun.replicates = static_cast<std::uint64_t>(
+        running.cluster->from_root(analyze_name, {static_cast<double>(begun.replicates)})[0]);
+  return budget_plan(inputs, budget, begun.replicates);
+}
+
 EVENLY_LAZY analysis run_study(const input_set& inputs, const erased_model& model,
                                const study_options& options) {
   const model_options running{options.threads, options.journal, options.progress,    options.cluster,
                               options.outputs, options.tag,     options.retry_failed};
   const run_table table = together(options.cluster, analyze_name, [&] {
-    return table_runner(analyze_name, budget_plan(inputs, {options.runs, options.seed}), running).run(model);
+    return table_runner(analyze_name, study_plan(inputs, {options.runs, options.seed}, running), running)
+        .run(model);
   });
   try {
     return analysis_of(table, {options.allow_gaps, options.fitted_control});
@@ -59,7 +80,7 @@ inline analysis analyze(const run_table& table, const analysis_options& options 
   return detail::analysis_of(table, options);
 }
 
-/// `plan_runs`, `run_model` and `analyze` in one call.
+/// `plan_runs`, `run_model` and `analyze` in one call. Any larger budget keeps the runs of a journal.
 template <single_run_model Model>
 analysis analyze(const input_set& inputs, Model&& model, const study_options& options = {}) {
   return detail::with_erased<Model>(

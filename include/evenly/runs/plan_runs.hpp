@@ -62,7 +62,9 @@ EVENLY_LAZY run_table new_plan(std::vector<std::string> names, run_source source
   return {design, share(run_results::none_of(design->size()))};
 }
 
-EVENLY_LAZY run_table budget_plan(const input_set& inputs, const plan_options& options) {
+/// A plan that is to hold earlier runs needs at least their replicates.
+EVENLY_LAZY run_table budget_plan(const input_set& inputs, const plan_options& options,
+                                  std::uint64_t earlier_replicates = 0) {
   check_count(plan_runs_name, "runs", options.runs, 1, std::uint64_t{1} << 48);
   check_count(plan_runs_name, "the number of inputs", inputs.size(), 1, sobol_table_dimensions,
               ", or plan from a sampler such as latin_hypercube");
@@ -71,7 +73,7 @@ EVENLY_LAZY run_table budget_plan(const input_set& inputs, const plan_options& o
                                 std::vector<double>& /*weights*/) {
     to_input_values(plan_runs_name, cube.inputs->data(), columns = planned_cube(cube, replicate, points));
   };
-  const std::uint64_t points = planned_points(options.runs, 1, 0);
+  const std::uint64_t points = planned_points(options.runs, 1, earlier_replicates);
   return new_plan(inputs.names(), std::move(source), options.runs / points, points);
 }
 

@@ -1,7 +1,10 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
+#include <charconv>
 #include <cstddef>
+#include <cstdint>
 #include <ctime>
 #include <sstream>
 #include <stdexcept>
@@ -15,6 +18,11 @@
 #include "evenly/runs/write_csv.hpp"
 
 namespace evenly::detail {
+
+/// The least plan from a budget that has all of a journal's runs.
+struct plan_shape {
+  std::uint64_t replicates = 0, points = 0;
+};
 
 /// A table's CSV file, to which a line is added as each run ends.
 class journal {
@@ -34,6 +42,22 @@ class journal {
         parsed(text, [&](std::istream& in) { return *read_table(in, {.inputs = columns}).design(); });
     plan.names = inputs;
     return plan;
+  }
+
+  /// Passes over lines that no budget's plan has, since `resume` tells what is wrong with them.
+  EVENLY_LAZY plan_shape begun_shape() const {
+    plan_shape shape;
+    std::istringstream lines(found_text_);
+    for (std::string line; std::getline(lines, line) && !lines.eof();) {
+      std::uint32_t replicate = 0, row = 0;
+      const char* const end = line.data() + line.size();
+      const char* const comma = std::from_chars(line.data(), end, replicate).ptr;
+      if (*comma != ',' || !std::string_view(std::from_chars(comma + 1, end, row).ptr).starts_with(",1,"))
+        continue;
+      shape.replicates = (std::max)(shape.replicates, std::uint64_t{replicate} + 1);
+      shape.points = (std::max)(shape.points, std::bit_ceil(std::uint64_t{row} + 1));
+    }
+    return shape;
   }
 
   /// Adds what the file holds to `results`, and what they hold to the file. A file that is refused is left

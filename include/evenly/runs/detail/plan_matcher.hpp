@@ -92,7 +92,7 @@ class plan_matcher {
   /// absent.
   EVENLY_LAZY plan_matcher(const run_design& plan, std::span<const std::size_t> ids,
                            std::span<const std::size_t> inputs)
-      : plan_(plan), replicate_(ids[0]), row_(ids[1]) {
+      : plan_(plan), replicate_(ids[0]), row_(ids[1]), weight_(ids[2]) {
     for (std::size_t j = 0; j < inputs.size(); ++j) {
       if (inputs[j] != no_column) checks_.emplace_back(plan.inputs[j], inputs[j]);
     }
@@ -109,6 +109,11 @@ class plan_matcher {
   }
 
   EVENLY_LAZY std::size_t run_of(const csv_sheet& sheet) {
+    if (last_ == SIZE_MAX && has_ids() && weight_ != no_column && plan_.source && plan_.source->inputs &&
+        sheet.number(weight_) == 0)
+      refuse(read_csv_name, sheet.place(weight_),
+             " has 0, as in the search for a rare event, whose runs are no fair sample; give it to "
+             "estimate_rare_event");
     const std::size_t run = has_ids() ? run_by_ids(sheet) : run_by_inputs(sheet);
     for (input_check& input : checks_) input.check(sheet, run);
     return run;
@@ -136,7 +141,7 @@ class plan_matcher {
     refuse(read_csv_name, sheet.place(id.first > plan_.replicates.back() ? replicate_ : row_),
            " has replicate ", id.first, ", row ", id.second, ", but the plan ends at replicate ",
            plan_.replicates.back(), ", row ", plan_.rows.back(),
-           "; use the plan that made the file, and resized to add runs to it");
+           "; use the plan that made the file, or a larger one that its resized gives");
   }
 
   /// Narrows the sorted runs input by input. Runs whose inputs are all equal are taken in turn.
@@ -176,7 +181,7 @@ class plan_matcher {
   }
 
   const run_design& plan_;
-  std::size_t replicate_, row_, last_ = SIZE_MAX;
+  std::size_t replicate_, row_, weight_, last_ = SIZE_MAX;
   std::vector<input_check> checks_;
   std::vector<std::size_t> order_;
   std::map<std::size_t, std::size_t> taken_;
