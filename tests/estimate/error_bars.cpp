@@ -1,5 +1,4 @@
 #include <evenly/evenly.hpp>
-#include <sstream>
 
 #include "support/interval_trials.hpp"
 #include "support/statistics.hpp"
@@ -14,12 +13,6 @@ using model = std::function<double(row)>;
 using any = test::any_sampler<>;
 
 const model first_input = [](row x) { return x[0]; };
-
-std::string printed(const auto& result) {
-  std::ostringstream text;
-  text << result;
-  return text.str();
-}
 
 problems::interval_tally tally(const std::function<estimate(std::uint64_t)>& of_seed, double truth,
                                std::uint64_t trials = 200) {
@@ -108,7 +101,7 @@ TEST_CASE("a long tail at either end is in doubt, and says why") {
     CHECK(result.tail_mean(0.9).in_doubt() == (sign > 0));
     CHECK(result.lower_tail_mean(0.1).in_doubt() == (sign < 0));
     CHECK(!(result.quantile(0.5).in_doubt() || result.exceedance(0).in_doubt()));
-    CHECK(printed(result.mean())
+    CHECK(test::printed(result.mean())
               .ends_with("evaluations), in doubt: " + std::string(describe(doubt::long_tail))));
   }
 }
@@ -129,7 +122,7 @@ TEST_CASE("quantiles of counts are covered, and a far quantile keeps the side th
         first_input);
   };
   check_holds(tally([&](std::uint64_t seed) { return counts(seed).quantile(0.99); }, 8), 0);
-  CHECK(printed(counts(0).quantile(0.55)).starts_with("3 +/- 0 ("));
+  CHECK(test::printed(counts(0).quantile(0.55)).starts_with("3 +/- 0 ("));
 
   const summary few = summarize(any::of(monte_carlo({100, 1})), first_input, {.replicates = 2});
   for (const estimate& high : {few.quantile(0.999), few.tail_mean(0.999)})
@@ -137,7 +130,7 @@ TEST_CASE("quantiles of counts are covered, and a far quantile keeps the side th
         (high.interval().lower > 0.7 && high.interval().lower < 0.999 && high.interval().upper == HUGE_VAL));
   for (const estimate& low : {few.quantile(0.001), few.lower_tail_mean(0.001)})
     CHECK((low.interval().upper < 0.3 && low.interval().upper > 0.001 && low.interval().lower == -HUGE_VAL));
-  CHECK(printed(few.quantile(0.999)).find(", inf]") != std::string::npos);
+  CHECK(test::printed(few.quantile(0.999)).find(", inf]") != std::string::npos);
 }
 
 TEST_CASE("outputs that never varied are in doubt, and a chance stays in [0, 1]") {
@@ -195,7 +188,8 @@ TEST_CASE("a tolerance is not met in doubt, gives up on it, and is met by an exa
   const model wild = [](row x) { return 1 / x[0]; };
   const auto endless = summarize_to_tolerance(small, wild, &summary::mean, {.absolute = 1e6});
   CHECK((!endless.tolerance_met && endless.blocked_by == doubt::long_tail));
-  CHECK(printed(endless).find("tolerance not met, as its estimate is in doubt: the output has a long tail") !=
+  CHECK(test::printed(endless).find(
+            "tolerance not met, as its estimate is in doubt: the output has a long tail") !=
         std::string::npos);
 
   const model loss = [](row x) { return x[0] < 0.001 ? 1e6 : 0; };

@@ -2,7 +2,6 @@
 #include <evenly/samplers/latin_hypercube.hpp>
 #include <evenly/samplers/monte_carlo.hpp>
 #include <evenly/samplers/sobol.hpp>
-#include <sstream>
 
 #include "support/problems.hpp"
 #include "support/statistics.hpp"
@@ -13,12 +12,6 @@ using namespace evenly;
 namespace {
 
 double first_input(problems::row x) { return x[0]; }
-
-std::string printed(const estimate& result) {
-  std::ostringstream text;
-  text << result;
-  return text.str();
-}
 
 template <class Sampler>
 void check_coverage() {
@@ -97,7 +90,7 @@ TEST_CASE("a design with no randomness gives a value but no error bar") {
   CHECK(runs == 0);
   CHECK_REFUSED(estimate_mean(test::listed_points{{0.5}}, first_input), "replicate(k)");
   const estimate once = estimate_mean(textbook, first_input, {.replicates = 1});
-  CHECK(printed(once) == "0.375 (no error bar, 4 evaluations)");
+  CHECK(test::printed(once) == "0.375 (no error bar, 4 evaluations)");
   CHECK_REFUSED(once.interval(), ".replicates = 2");
 }
 
@@ -123,7 +116,9 @@ TEST_CASE("bad options are refused") {
 }
 
 TEST_CASE("printing keeps the digits that the error bar supports") {
-  CHECK(printed({17.629631, 0.001, 4096, 15}) == "17.6296 +/- 0.0021 (95% confidence, 4096 evaluations)");
-  CHECK(printed({1.23456e-9, 1e-12, 32, 15}) == "1.2346e-09 +/- 2.1e-12 (95% confidence, 32 evaluations)");
-  CHECK(printed({2, 0, 32, 15}) == "2 +/- 0 (95% confidence, 32 evaluations)");
+  CHECK(test::printed(estimate{17.629631, 0.001, 4096, 15}) ==
+        "17.6296 +/- 0.0021 (95% confidence, 4096 evaluations)");
+  CHECK(test::printed(estimate{1.23456e-9, 1e-12, 32, 15}) ==
+        "1.2346e-09 +/- 2.1e-12 (95% confidence, 32 evaluations)");
+  CHECK(test::printed(estimate{2, 0, 32, 15}) == "2 +/- 0 (95% confidence, 32 evaluations)");
 }

@@ -2,7 +2,6 @@
 #include <boost/math/distributions/extreme_value.hpp>
 #include <boost/math/distributions/poisson.hpp>
 #include <evenly/dependence.hpp>
-#include <sstream>
 
 #include "support/rare_problems.hpp"
 #include "support/test.hpp"
@@ -29,12 +28,6 @@ void check_sharp(const estimate& found, double truth, double share) {
   CHECK(!found.in_doubt());
   CHECK(std::abs(found.value - truth) <= 4 * found.standard_error);
   CHECK(found.standard_error <= share * std::abs(truth));
-}
-
-std::string printed(const rare_estimate& found) {
-  std::ostringstream text;
-  text << found;
-  return text.str();
 }
 
 }  // namespace
@@ -81,7 +74,7 @@ TEST_CASE("correlated inputs give the chance, index, design point and mean of th
   check_sharp(found.mean_given_failure, 15 + deviation * pdf(normal(), 5) / normal_tail(5), 0.001);
   REQUIRE(found.regions.size() == 1);
   test::check_near(found.regions[0].input("a"), 10 + 2.5 * deviation, 0.1);
-  CHECK(printed(found).find("100% near ") != std::string::npos);
+  CHECK(test::printed(found).find("100% near ") != std::string::npos);
 }
 
 TEST_CASE("upper tails beyond the digits of 1 - u, counts and constants are inputs too") {
@@ -125,7 +118,16 @@ TEST_CASE("with no failure found the result is in doubt, and has an upper bound"
     CHECK(found.value == 0);
     CHECK(found.interval().upper > 1e-3);
     CHECK(found.regions.empty());
-    CHECK(printed(found).find("in doubt: no run failed") != std::string::npos);
+    CHECK(test::printed(found).find("in doubt: no run met the event") != std::string::npos);
+  }
+}
+
+TEST_CASE("an event that is nearly sure has a chance of at most 1, and a hint") {
+  for (std::uint64_t seed = 0; seed < 6; ++seed) {
+    const rare_estimate found = estimate_rare_event(
+        problems::normals(2), [](double a, double b) { return a + b; }, below(8), {400, seed});
+    CHECK((found.value > 0.9 && found.value <= 1 && found.interval().contains(found.value)));
+    CHECK(test::printed(found).find("swap above and below") != std::string::npos);
   }
 }
 

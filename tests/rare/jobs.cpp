@@ -55,10 +55,11 @@ TEST_CASE("another job's journal is refused and left as it is") {
   const std::string text = file.text();
   counted_beam beam;
   CHECK_REFUSED(beam.run({.runs = 400, .seed = 1, .journal = file.path}), "left untouched", "seed");
+  CHECK_REFUSED(analyze(test::beam_inputs(), test::stress, {.journal = file.path}), "left untouched",
+                "no fair sample");
   CHECK_REFUSED(beam.run({.runs = 800, .journal = file.path}), "left untouched");
   CHECK_REFUSED(beam.run({.runs = 400, .journal = file.path}, 11), "left untouched", "event");
   CHECK_REFUSED(beam.run({.runs = 400, .journal = file.path, .tag = "v2"}), "v2");
-  CHECK_REFUSED(analyze(test::beam_inputs(), test::stress, {.journal = file.path}), "left untouched");
   CHECK(file.text() == text);
   CHECK_REFUSED(analyze(test::read_text(text, {.outputs = {"y"}}), {.allow_gaps = true}), "rare event");
   CHECK_REFUSED(analyze(found.table), "rare event");
@@ -81,6 +82,11 @@ TEST_CASE("a run with no result counts as a failure, and puts the chance in doub
   CHECK(often.doubt == doubt::missing_runs);
   CHECK(!seldom.table.failed().empty());
   CHECK(!seldom.in_doubt());
+  CHECK(test::printed(often).find("The first: diverged") != std::string::npos);
+  const rare_estimate level =
+      estimate_rare_level(problems::normals(2), [](double a, double b) { return b > 2 ? std::nan("") : a; },
+                          chance_below(1e-5), {1000});
+  CHECK((level.doubt == doubt::missing_runs && std::isinf(level.standard_error)));
   CHECK_THROWS_AS(crashing_beyond(-99, {}), run_error);
 
   const test::scratch_file file;

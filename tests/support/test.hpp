@@ -11,6 +11,7 @@
 #include <cmath>
 #include <evenly/detail/simd/dispatch.hpp>
 #include <functional>
+#include <sstream>
 #include <string>
 #include <string_view>
 
@@ -39,6 +40,12 @@ inline void check_near(double actual, double expected, double tolerance) {
 
 inline void check_relative(double actual, double expected, double tolerance) {
   check_near(actual, expected, tolerance * std::abs(expected));
+}
+
+std::string printed(const auto& result) {
+  std::ostringstream text;
+  text << result;
+  return text.str();
 }
 
 /// Runs `action` on each vector path that this processor has, the best one last.

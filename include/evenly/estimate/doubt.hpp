@@ -44,7 +44,7 @@ constexpr std::string_view describe(doubt reason) {
     case doubt::dependent_inputs:
       return "inputs depend on one another; plan them by correlated, and ask for their whole group";
     case doubt::no_failure:
-      return "no run failed; use more runs, or return a margin that shrinks towards failure";
+      return "no run met the event; use more runs, or return a margin that shrinks towards failure";
     case doubt::open_regions:
       return "the search was still finding ways to fail; use more runs";
     default:

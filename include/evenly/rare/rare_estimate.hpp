@@ -74,9 +74,11 @@ EVENLY_LAZY std::string rare_text(const std::ostream& out, const rare_estimate& 
   if (result.regions.empty()) return text.str();
   text << "\nReliability index " << result.reliability_index << ", by "
        << (result.method == rare_method::subset_simulation ? "subset simulation" : "importance sampling");
-  if (const std::size_t failed = result.table.failed().size(); failed > 0)
-    text << "\nRuns with no result count as failures: " << failed << ", with " << 100 * result.failed_share
-         << "% of the chance";
+  if (result.reliability_index < 0)
+    text << "\nThis event is likelier than not. If you meant the other side, swap above and below";
+  if (const std::vector<std::size_t> failed = result.table.failed(); !failed.empty())
+    text << "\nRuns with no result count as failures: " << failed.size() << ", with "
+         << 100 * result.failed_share << "% of the chance. The first: " << result.table.message_of(failed[0]);
   text << "\nMean output given failure: " << estimate_text(out, result.mean_given_failure)
        << "\nWhere it fails:";
   for (const failure_region& region : result.regions) print_region(text, region);

@@ -16,11 +16,19 @@
 
 namespace evenly {
 
+namespace detail {
+
+// clang-format off
+template <class M, class S>
+concept gives_numbers = scalar_model_of<M, S> || list_model_of<M, S>;  // Take one double for each input, and return a double or a std::array of them.
+// clang-format on
+
+}  // namespace detail
+
 /// Takes the inputs of one run, as a span, separate numbers or a container, and returns a number or a list of
 /// them.
 template <class Model>
-concept single_run_model = scalar_model_of<detail::on_spans<Model, table_sampler<>>, table_sampler<>> ||
-    detail::list_model_of<detail::on_spans<Model, table_sampler<>>, table_sampler<>>;
+concept single_run_model = detail::gives_numbers<detail::on_spans<Model, table_sampler<>>, table_sampler<>>;
 
 namespace detail {
 

@@ -68,8 +68,7 @@ class finished_runs {
       text += join(", the first with \"", table.message_of(failed[0]), "\" at ",
                    run_text(*table.design(), failed[0]));
     text +=
-        "; take this error's table(), and make them by run_model (with .retry_failed = true for the failed "
-        "ones)";
+        "; this error's table() has the rest, so make them (.retry_failed = true runs the failed ones again)";
     throw run_error(
         runs_.empty() ? text : text + ", or set .allow_gaps = true for estimates that are in doubt", table);
   }

@@ -42,6 +42,8 @@ struct final_sample {
   EVENLY_LAZY estimate chance_of(const weighted_runs& failures, const effort& spent) const {
     estimate chance = sum_of(
         failures, [](double /*margin*/) { return 1.0; }, spent);
+    // The weights of an event that is nearly sure can sum to more than 1.
+    chance.value = (std::min)(chance.value, 1.0);
     if (!chance.has_error_bar()) return chance;
     const double relative = chance.standard_error / chance.value;
     if (tally_of(failures).count() < 20 || relative > 0.4 || (has_chains && chance.degrees_of_freedom < 5))

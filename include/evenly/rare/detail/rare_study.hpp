@@ -114,9 +114,11 @@ class rare_study {
     const double failed = tally_of(runs_below(failures, -DBL_MAX)).sum();
     result.failed_share = failed / tally_of(failures).sum();
     if (failed > chance.standard_error / 4) headline.doubt = doubt::missing_runs;
+    // If the runs with no result have the whole chance, any level at all may be the one.
+    if (goal_.is_level() && failed >= goal_.chance) headline.standard_error = HUGE_VAL;
     if (goal_.is_level() && !headline.in_doubt() && failures.front().margin == limit)
       headline.doubt = doubt::no_failure;
-    result.reliability_index = -normal_score((std::min)(goal_.is_level() ? goal_.chance : chance.value, 1.0));
+    result.reliability_index = -normal_score(goal_.is_level() ? goal_.chance : chance.value);
     result.mean_given_failure = sample_.mean_margin_of(failures, spent);
     result.mean_given_failure.value = runs_.turned(result.mean_given_failure.value),
     result.mean_given_failure.doubt = headline.doubt;

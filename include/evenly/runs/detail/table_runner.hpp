@@ -137,7 +137,7 @@ class table_runner {
     if (results_.names.empty()) results_.set_outputs(default_outputs(design_->names, count));
     if (count == results_.names.size()) return;
     refuse(function_, "the model gives ", count, " outputs, but there are ", results_.names.size(), ": ",
-           listed_names(results_.names), "; return one number for each, in every run");
+           listed_names(results_.names), "; give .outputs a name for each, and return as many in every run");
   }
 
   /// Rank 0 alone has read the journal, so the others take its results.
