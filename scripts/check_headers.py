@@ -1,4 +1,4 @@
-"""Checks the rules of docs/architecture.md on includes, and that docs/reference.md has every public name."""
+"""Checks the rules of docs/architecture.md on includes and names, and that docs/reference.md has every public name."""
 
 import re
 import sys
@@ -13,6 +13,8 @@ FOLDERS = ["detail/compile", "detail", "detail/simd", "detail/numerics", "core",
 MOST_LOOSE_INTERNALS = 6
 TYPE_NAME = re.compile(r"^(?:requires.* )?(?:class|struct|enum class|concept|using) (\w+)", re.M)
 FUNCTION_NAME = re.compile(r"^(?!template|requires.*class|//|EVENLY_EXTERN)\w[^=\n]*?[\w>&] (\w+)\(", re.M)
+NOT_CODE = re.compile(r'''R"(\w*)\(.*?\)\1"|'\\?.'|"(?:\\.|[^"\\])*"|//[^\n]*''', re.S)
+WINDOWS_MACRO = re.compile(r"\b(?:near|far|small|hyper|pascal|cdecl|interface)\b")
 
 
 def folder_of(header: Path) -> str:
@@ -53,6 +55,8 @@ def faults() -> Iterator[str]:
         name, text = path.relative_to(HEADERS), path.read_text(encoding="utf-8")
         if len(name.parts) > 1:
             yield from (f"{name} {fault}" for fault in include_faults(folder_of(name), text))
+        for word in sorted(set(WINDOWS_MACRO.findall(NOT_CODE.sub("", text)))):
+            yield f"{name} has a name {word}, which <windows.h> defines as a macro"
         if "detail" not in name.parts:
             yield from (f"{name} {fault}" for fault in public_faults(text, reference))
 

@@ -27,11 +27,11 @@ EVENLY_LAZY void mirrored_quantiles(const erased_kernel& kernel, const marginal&
                                     std::span<double> values) {
   const std::vector<double> asked(values.begin(), values.end());
   // 1 - u would lose the digits of a small u.
-  constexpr double small = 0x1p-10;
-  for (double& u : values) u = u < small ? 0.5 : u == 1 ? 0 : std::nextafter(1 - u, 1);
+  constexpr double in_tail = 0x1p-10;
+  for (double& u : values) u = u < in_tail ? 0.5 : u == 1 ? 0 : std::nextafter(1 - u, 1);
   kernel.quantiles(values);
   for (std::size_t i = 0; i < values.size(); ++i) {
-    if (asked[i] < small) values[i] = input.upper_quantile(std::nextafter(asked[i], 0));
+    if (asked[i] < in_tail) values[i] = input.upper_quantile(std::nextafter(asked[i], 0));
   }
 }
 

@@ -66,7 +66,7 @@ marginal truncated_from_above(const D& d, double lower, double upper, double sta
 /// For a range whose probability underflows. `decay` is as from `tail_decay`, at the bound nearer the mass.
 EVENLY_LAZY marginal truncated_far_out(const std::function<double(double)>& decay, double lower, double upper,
                                        bool is_upper) {
-  const double far = is_upper ? upper : lower, whole = std::isinf(far) ? infinity : decay(far);
+  const double far_end = is_upper ? upper : lower, whole = std::isinf(far_end) ? infinity : decay(far_end);
   if (!(whole > 0x1p-36)) check_truncation<marginal>(lower, upper, 0, 0);
   // The point with this share of the range's probability further out, and the rest nearer.
   const auto point = [=](double further, double nearer) {

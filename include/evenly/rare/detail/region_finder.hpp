@@ -45,16 +45,16 @@ class region_finder {
 
  private:
   /// It lies well beyond the plane that faces the region, or would not get an outsize weight there.
-  bool covers(const region& near, const score_point& z) const {
-    const score_point& centre = near.shape.centre;
+  bool covers(const region& known, const score_point& z) const {
+    const score_point& centre = known.shape.centre;
     const double reach = inner_product(centre, z), size = inner_product(centre, centre);
     return reach >= 0.75 * size || size / 2 - reach <= log_chance_ + 3;
   }
 
   bool is_covered(const std::vector<region>& regions, const score_point& z,
                   const region* except = nullptr) const {
-    for (const region& near : regions) {
-      if (&near != except && covers(near, z)) return true;
+    for (const region& known : regions) {
+      if (&known != except && covers(known, z)) return true;
     }
     return false;
   }

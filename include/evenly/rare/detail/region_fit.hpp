@@ -111,11 +111,11 @@ class region_fitter {
     std::vector<double> order = distances;
     const auto last = order.begin() + static_cast<std::ptrdiff_t>((std::min)(wanted, order.size()) - 1);
     std::nth_element(order.begin(), last, order.end());
-    weighted_runs near;
+    weighted_runs nearest;
     for (const weighted_run& run : all_) {
-      if (distances[run.run] <= *last) near.push_back(run);
+      if (distances[run.run] <= *last) nearest.push_back(run);
     }
-    return near;
+    return nearest;
   }
 
   EVENLY_LAZY static std::vector<double> along(const columns& offsets, const score_point& axis) {

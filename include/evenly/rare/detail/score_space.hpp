@@ -67,11 +67,11 @@ EVENLY_LAZY column_list inputs_at(std::string_view function, const input_data& i
   for (std::size_t j = 0; j < columns.size(); ++j) {
     const std::vector<double> scores = columns[j];
     // Further out, a probability near 1 has too few digits left.
-    constexpr double far = 4;
-    for (double& x : columns[j]) x = x > far ? 0.5 : normal_below(x);
+    constexpr double far_out = 4;
+    for (double& x : columns[j]) x = x > far_out ? 0.5 : normal_below(x);
     inputs.marginals[j].quantiles(columns[j]);
     for (std::size_t i = 0; i < scores.size(); ++i) {
-      if (scores[i] > far) columns[j][i] = inputs.marginals[j].upper_quantile(normal_below(-scores[i]));
+      if (scores[i] > far_out) columns[j][i] = inputs.marginals[j].upper_quantile(normal_below(-scores[i]));
     }
     check_input_values(function, inputs.names[j], columns[j]);
   }
