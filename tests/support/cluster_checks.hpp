@@ -2,6 +2,7 @@
 
 // What must hold on every process of a cluster. Returns what did not.
 
+#include <evenly/analysis/analyze.hpp>
 #include <evenly/conditional/random_subsets.hpp>
 #include <evenly/estimate/estimate_mean.hpp>
 #include <evenly/estimate/tolerance.hpp>
