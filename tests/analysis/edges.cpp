@@ -4,17 +4,11 @@
 using namespace evenly;
 using namespace test;
 
-namespace {
-
-std::string text_of(const analysis& result) { return (std::ostringstream() << result).str(); }
-
-}  // namespace
-
 TEST_CASE("every budget from one run up gives a mean, indices and a text") {
   for (const std::uint64_t runs : {1U, 2U, 3U, 5U, 11U, 12U, 23U, 24U, 45U}) {
     CAPTURE(runs);
     const analysis result = analyze(beam_inputs(), stress, {.runs = runs});
-    CHECK(text_of(result).find("nan") == std::string::npos);
+    CHECK(printed(result).find("nan") == std::string::npos);
     const estimate share = result.sensitivity().total[1];
     // From the moments of the load, and of 1 / width.
     const double mean = 10 * std::log(2), truth = 101 * (0.5 - mean * mean / 100) / (50.5 - mean * mean);
@@ -48,5 +42,5 @@ TEST_CASE("a constant output, an event and a table with no inputs keep their pla
   std::string text = "y\n";
   for (int i = 0; i < 30; ++i) text += detail::join(i, "\n");
   const analysis bare = analyze(read_text(text, {.outputs = {"y"}}));
-  CHECK((bare.sensitivity().total.empty() && text_of(bare).find("14.5") != std::string::npos));
+  CHECK((bare.sensitivity().total.empty() && printed(bare).find("14.5") != std::string::npos));
 }

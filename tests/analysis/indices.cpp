@@ -43,7 +43,7 @@ TEST_CASE("a poor fit puts the indices in doubt, and names the way out") {
   const analysis result = analyze(std::vector<marginal>(3, uniform()),
                                   [](double a, double b, double c) { return std::sin(90 * a * b) + c; });
   CHECK((result.sensitivity().total[2].doubt == doubt::poor_fit && result.sensitivity().unexplained() > 0.5));
-  CHECK((std::ostringstream() << result).str().find("estimate_sensitivity") != std::string::npos);
+  CHECK(printed(result).find("estimate_sensitivity") != std::string::npos);
 }
 
 TEST_CASE("a table with no plan has its inputs ranked, and keeps the plain estimates") {
@@ -55,9 +55,8 @@ TEST_CASE("a table with no plan has its inputs ranked, and keeps the plain estim
 
 TEST_CASE("an analysis prints its statistics, and its inputs by importance") {
   const input_set inputs = {{"small", normal(0, 3)}, {"large", normal(0, 4)}};
-  const std::string text = (std::ostringstream() << analyze(inputs, [](double a, double b) { return a + b; },
-                                                            {.outputs = {"sum"}}))
-                               .str();
+  const std::string text =
+      printed(analyze(inputs, [](double a, double b) { return a + b; }, {.outputs = {"sum"}}));
   CAPTURE(text);
   CHECK((text.find("\nsum\n  mean ") != std::string::npos &&
          text.find("standard deviation   5.00") != std::string::npos));

@@ -76,7 +76,7 @@ TEST_CASE("a table with no replicates is taken as independent runs, and a tiny b
   for (int i = 0; i < 100; ++i) text += detail::join(i * 37 % 100, ",", i, "\n");
   const analysis result = analyze(read_text(text, {.outputs = {"y"}}));
   check_relative(result.mean().replicate_error, std::sqrt(101. / 12), 1e-12);
-  CHECK((std::ostringstream() << result).str().find("taken as independent") != std::string::npos);
+  CHECK(printed(result).find("taken as independent") != std::string::npos);
   CHECK(analyze(beam_inputs(), stress, {.runs = 5}).mean().doubt == doubt::few_runs);
   CHECK(!analyze(beam_inputs(), stress, {.runs = 1}).mean().has_error_bar());
 }

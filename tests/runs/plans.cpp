@@ -25,10 +25,9 @@ TEST_CASE("a plan is replicates of Sobol' points, and says what a small one cann
       plan_runs(input_set(std::vector<marginal>(2, boost::math::uniform())), {.runs = 200, .seed = 5});
   const auto points = draw(sobol({32, 2, 5}).replicate(5));
   CHECK((plan.size() == 192 && plan.input("x1")[5 * 32 + 7] == points(7, 1)));
-  const auto printed = [](std::uint64_t runs) { return (std::ostringstream() << beam_plan(runs)).str(); };
-  CHECK(printed(200) == "192 runs in 6 replicates; 192 missing.");
-  CHECK(printed(1).ends_with("One run gives no error bar."));
-  CHECK(printed(9).find("no better than random") != std::string::npos);
+  CHECK(printed(beam_plan(200)) == "192 runs in 6 replicates; 192 missing.");
+  CHECK(printed(beam_plan(1)).ends_with("One run gives no error bar."));
+  CHECK(printed(beam_plan(9)).find("no better than random") != std::string::npos);
 }
 
 TEST_CASE("a resized table keeps every finished run, and the model makes only the new ones") {
