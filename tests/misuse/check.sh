@@ -10,7 +10,7 @@ grep -n '// fails ' mistakes.cpp | while IFS=: read -r number line; do
   message=$(sed -e "${number}{s|// fails .*||;b}" -e '\|// fails |d' mistakes.cpp | compile "$@") && message="It compiled."
   for phrase in "${phrases[@]}"; do
     if [[ $phrase == " at once with "* ]]; then phrase=${phrase# at once with} && message=$(head -n 8 <<<"$message"); fi
-    [[ $message == *"${phrase# }"* ]] && continue
+    [[ $message =~ ${phrase# } ]] && continue
     printf 'Line %s should fail with "%s":\n%s\n' "$number" "${phrase# }" "$message"
     exit 1
   done

@@ -147,4 +147,5 @@ TEST_CASE("any budget from the least up is kept to") {
   CHECK_REFUSED(estimate_rare_event(normals(2), model, below(0)), "takes 1 number");
   CHECK_REFUSED(estimate_rare_event(normals(1), model, below(std::nan(""))), "NaN");
   CHECK_REFUSED(estimate_rare_level(normals(1), model, chance_above(0)), "chance");
+  CHECK_REFUSED(estimate_rare_level(normals(1), model, chance_above(10000)), "chance = 10000", "use 1e-4");
 }

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <stdexcept>
 #include <string_view>
 
 #include "evenly/detail/push_warnings.hpp"
@@ -11,10 +10,11 @@
 
 namespace evenly {
 
+// The cast makes this one constraint, so that a compiler quotes this line and its hint.
 // clang-format off
 /// A `single_run_model` that returns one number.
 template <class Model>
-concept single_output_model = scalar_model_of<detail::on_spans<Model, table_sampler<>>, table_sampler<>>;  // Return one double.
+concept single_output_model = static_cast<bool>(scalar_model_of<detail::on_spans<Model, table_sampler<>>, table_sampler<>>);  // Return one double.
 // clang-format on
 
 namespace detail {
@@ -43,9 +43,7 @@ template <single_output_model Model>
 rare_estimate estimate_rare_level(const input_set& inputs, Model&& model, const rare_tail& tail,
                                   const rare_options& options = {}) {
   static constexpr std::string_view name = "estimate_rare_level";
-  if (!(tail.chance > 0 && tail.chance < 1))
-    detail::refuse<std::domain_error>(name, "chance = ", tail.chance,
-                                      " is not between 0 and 1; use 1e-4 for one in 10,000");
+  detail::check_open_probability(name, "chance", tail.chance, "1e-4 for one in 10,000");
   return detail::estimate_rare<Model>(name, inputs, model, {.chance = tail.chance}, tail.is_above, options);
 }
 

@@ -79,9 +79,10 @@ inline void check_probability(std::string_view function, std::string_view name, 
     refuse<std::domain_error>(function, name, " = ", p, " is not a probability; use 0 to 1");
 }
 
-inline void check_open_probability(std::string_view function, std::string_view name, double p) {
+inline void check_open_probability(std::string_view function, std::string_view name, double p,
+                                   std::string_view example = "0.95 for 95%") {
   if (!(p > 0 && p < 1))
-    refuse<std::domain_error>(function, name, " = ", p, " is not between 0 and 1; use 0.95 for 95%");
+    refuse<std::domain_error>(function, name, " = ", p, " is not between 0 and 1; use ", example);
 }
 
 /// `things` is a plural, and `alternative` goes on from "give one for each column".
