@@ -22,8 +22,7 @@ class finished_runs {
   EVENLY_LAZY finished_runs(const run_table& table, bool allows_gaps)
       : runs_(table.results().with_status(run_status::done)) {
     const run_design& design = *table.design();
-    if (std::all_of(design.weights.begin(), design.weights.end(),
-                    [](double weight) { return weight == 0; })) {
+    if (design.is_weightless()) {
       refuse(analyze_name,
              "every run has weight 0, as in the journal of a rare event, whose runs stand for nothing on "
              "their own; give that journal to estimate_rare_event again, or make a plan by plan_runs");

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -89,8 +88,7 @@ class staged_runs {
  private:
   EVENLY_LAZY void resume() {
     stored_design_ = journal_.emplace(function_, options_.journal.string()).own_plan(inputs_.names());
-    if (std::any_of(stored_design_.weights.begin(), stored_design_.weights.end(),
-                    [](double w) { return w != 0; }))
+    if (!stored_design_.is_weightless())
       journal_->refuse_file("it holds the runs of a plan, and not of a rare event; give it to run_model");
     stored_ = run_results::none_of(stored_design_.size());
     stored_.set_outputs(running_.outputs), stored_.tag = options_.tag;

@@ -2,6 +2,7 @@
 
 // What a `run_table` holds.
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -46,6 +47,10 @@ struct run_design {
   bool is_independent = false;
 
   std::size_t size() const { return rows.size(); }
+  /// The search for a rare event marks its runs so, because they are no fair sample.
+  EVENLY_LAZY bool is_weightless() const {
+    return std::all_of(weights.begin(), weights.end(), [](double weight) { return weight == 0; });
+  }
 };
 
 struct run_results {
