@@ -5,6 +5,10 @@
 // A polynomial of the output comes first, since its moments are exact. But many outputs are products, powers
 // and ratios, whose logarithm is a far simpler polynomial than they are. So where the output keeps one sign,
 // that fit is tried too, and taken if it predicts the runs clearly better.
+//
+// A kernel fit follows kinks and plateaus better than either, and needs fewer runs. It is blended in with the
+// weight under which the two together best predict runs that are left out (Breiman 1996, "Stacked
+// regressions"). All of this sees the training runs only.
 
 #include <algorithm>
 #include <cmath>
@@ -13,6 +17,7 @@
 #include <span>
 #include <vector>
 
+#include "evenly/fit/fold_kernel.hpp"
 #include "evenly/fit/greedy_fit.hpp"
 
 namespace evenly::detail {
@@ -58,30 +63,39 @@ class fold_model {
     is_polynomial_rough_ = plain.error > least_rough_error;
     if (!may_use_cheap_points) return;
 
-    double error = plain.error;
+    left_out best{plain.misses, plain.error, plain.penalty};
     const bool keeps_sign = outputs.unscaled(range.least) > 0 || outputs.unscaled(range.greatest) < 0;
     if (keeps_sign && space.has_exact_means() && plain.error > least_error_to_improve) {
       const exponential_fit other(runs, chosen, outputs);
-      if (other.error * other.penalty < most_error_of_other * plain.penalised_error()) {
+      if (other.check.penalised_error() < most_error_of_other * plain.penalised_error()) {
         exponential_ = other;
-        error = other.error;
+        best = other.check;
       }
     }
+    double error = best.error;
+    if (error > least_error_for_kernel && fold_kernel_maker::is_worth_trying(runs.size(), runs.inputs()))
+      error = blend_in(fold_kernel_maker(space, chosen, outputs.values).make(), runs, best);
     if (error > least_rough_error) bounds_ = range.widened(leeway_of_rough_fit);
   }
 
   /// At the points from `first` up to `end`.
   EVENLY_LAZY std::vector<double> at(const fit_space& space, const fit_points& points, std::size_t first,
                                      std::size_t end) const {
-    if (!exponential_) return polynomial_.at(space, points, first, end);
-    std::vector<double> values = exponential_->exponent.at(space, points, first, end);
-    for (double& value : values) value = exponential_->output_at(value);
+    std::vector<double> values =
+        (exponential_ ? exponential_->exponent : polynomial_).at(space, points, first, end);
+    if (exponential_) {
+      for (double& value : values) value = exponential_->output_at(value);
+    }
+    if (!kernel_) return values;
+    scale(values.data(), 1 - kernel_weight_, values.size());
+    add_multiple(values.data(), kernel_weight_, kernel_values(*kernel_, space, points, first, end).data(),
+                 values.size());
     return values;
   }
 
   /// The polynomial of the output. It is the model itself, unless a better one was found.
   const sparse_polynomial& polynomial() const { return polynomial_; }
-  bool is_polynomial() const { return !exponential_; }
+  bool is_polynomial() const { return !exponential_ && !kernel_; }
   /// Whether the polynomial misses so much that, past the runs, it may go anywhere.
   bool is_polynomial_rough() const { return is_polynomial_rough_; }
 
@@ -101,6 +115,11 @@ class fold_model {
   /// The other model must earn the noise of those points, and the luck of being the better of two.
   static constexpr double most_error_of_other = 0.6;
 
+  /// The kernel seldom improves on a fit this good, and would double the time.
+  static inline const double least_error_for_kernel = KNOB(least_error, 1e-5);
+  /// With less weight, the kernel gains less than the cheap points cost.
+  static inline const double least_kernel_weight = KNOB(least_weight, 0.15);
+
   /// A wave needs high degrees from the start, which the usual search shuns. So among few inputs, where all
   /// degrees are tried, a bolder one is made too. It is taken only if it is far better, as it is more often
   /// wild.
@@ -117,6 +136,33 @@ class fold_model {
     polynomial_fit bold = greedy_fit(runs, outputs, {.preference_per_degree = bold_preference}).run();
     if (bold.penalised_error() < most_error_of_bold_search * usual.penalised_error()) return bold;
     return usual;
+  }
+
+  /// As in `polynomial_fit`.
+  struct left_out {
+    std::vector<double> misses = {};
+    double error = 0;
+    double penalty = 1;
+
+    double penalised_error() const { return error * penalty; }
+  };
+
+  /// Returns the error of the blend. Each fit's misses count as large as its penalty says that they are.
+  EVENLY_LAZY double blend_in(const fold_kernel& kernel, const training_runs& runs, const left_out& other) {
+    double own = 0;
+    double shared = 0;
+    for (std::size_t i = 0; i < runs.size(); ++i) {
+      own += runs.share_of(i) * kernel.misses[i] * kernel.misses[i];
+      shared += runs.share_of(i) * kernel.misses[i] * other.misses[i];
+    }
+    const double both = shared * std::sqrt(kernel.penalty * other.penalty);
+    const double weight =
+        (other.penalised_error() - both) / (other.penalised_error() + own * kernel.penalty - 2 * both);
+    if (!(weight > least_kernel_weight)) return other.error;
+    kernel_ = kernel.mean;
+    kernel_weight_ = (std::min)(weight, 1.0);
+    const double rest = 1 - kernel_weight_;
+    return kernel_weight_ * kernel_weight_ * own + 2 * kernel_weight_ * rest * shared + rest * rest * other.error;
   }
 
   /// A polynomial of the logarithm of the output's size.
@@ -137,10 +183,11 @@ class fold_model {
       bounds = range.widened(leeway_of_exponent);
       const polynomial_fit found = greedy_fit(runs, logarithms).run();
       exponent = found.polynomial;
-      penalty = found.penalty;
+      check.penalty = found.penalty;
       for (std::size_t i = 0; i < chosen.size(); ++i) {
         const double miss = outputs.values[chosen[i]] - output_at(logarithms[chosen[i]] - found.misses[i]);
-        error += runs.share_of(i) * miss * miss;
+        check.misses.push_back(miss);
+        check.error += runs.share_of(i) * miss * miss;
       }
     }
 
@@ -154,13 +201,14 @@ class fold_model {
     double unit;
     value_range bounds;
     sparse_polynomial exponent;
-    /// As in `polynomial_fit`, but of the outputs and not their logarithms.
-    double error = 0;
-    double penalty = 1;
+    /// Of the outputs, and not of their logarithms.
+    left_out check;
   };
 
   sparse_polynomial polynomial_;
   std::optional<exponential_fit> exponential_;
+  std::optional<kernel_mean> kernel_;
+  double kernel_weight_ = 0;
   std::optional<value_range> bounds_;
   bool is_polynomial_rough_ = false;
 };
