@@ -28,6 +28,8 @@ enum class doubt {
   open_regions,
   /// The runs were made on a `fitted_model`, and the error bar leaves out how far that is from the model.
   fitted_model,
+  /// The fit to a rare event's margin has not found where failure starts, or fresh runs contradict it.
+  unsure_fit,
 };
 
 /// The reason and the way out, in a few words.
@@ -52,6 +54,8 @@ constexpr std::string_view describe(doubt reason) {
     case doubt::fitted_model:
       return "this describes a fit, whose own error is left out; ask the analysis itself, or run the real "
              "model";
+    case doubt::unsure_fit:
+      return "the fit cannot follow the output near the event; use more runs, or return a smooth margin";
     default:
       return "no doubt";
   }

@@ -119,6 +119,17 @@ EVENLY_LAZY void apply_copula(const input_data& inputs, std::vector<std::vector<
   }
 }
 
+/// From the inputs' own normal scores to the independent ones behind them, by forward substitution.
+inline void undo_copula(const input_data& inputs, std::span<double> scores) {
+  for (const copula_term& term : inputs.copula) {
+    if (term.source == term.input) {
+      scores[term.input] /= term.factor;
+    } else {
+      scores[term.input] -= term.factor * scores[term.source];
+    }
+  }
+}
+
 inline void check_input_values(std::string_view function, const std::string& name,
                                std::span<const double> values) {
   if (all_magnitudes_within(values, DBL_MAX)) return;

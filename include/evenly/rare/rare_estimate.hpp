@@ -13,6 +13,7 @@
 #include "evenly/detail/push_warnings.hpp"
 
 #include "evenly/estimate/estimate.hpp"
+#include "evenly/rare/rare_method.hpp"
 #include "evenly/runs/run_table.hpp"
 
 namespace evenly {
@@ -32,8 +33,6 @@ struct failure_region {
   }
 };
 
-enum class rare_method { importance_sampling, subset_simulation };
-
 /// The chance of a rare event, or the level that has a rare chance, and what leads to it.
 struct rare_estimate : estimate {
   /// The normal score that is exceeded with the event's chance. NaN if no failure was found.
@@ -50,6 +49,11 @@ struct rare_estimate : estimate {
 };
 
 namespace detail {
+
+constexpr std::string_view method_text(rare_method method) {
+  if (method == rare_method::kernel_fit) return "a kernel fit, checked by fresh runs";
+  return method == rare_method::subset_simulation ? "subset simulation" : "importance sampling";
+}
 
 /// The inputs that are furthest from the ordinary come first.
 EVENLY_LAZY void print_region(std::ostream& out, const failure_region& region) {
@@ -74,7 +78,7 @@ EVENLY_LAZY std::string rare_text(const std::ostream& out, const rare_estimate& 
   text << estimate_text(out, result);
   if (result.regions.empty()) return text.str();
   text << "\nReliability index " << result.reliability_index << ", by "
-       << (result.method == rare_method::subset_simulation ? "subset simulation" : "importance sampling");
+       << method_text(result.method);
   if (result.reliability_index < 0)
     text << "\nThis event is likelier than not. If you meant the other side, swap above and below";
   if (const std::vector<std::size_t> failed = result.table.failed(); !failed.empty())

@@ -15,7 +15,7 @@
 // - The shell: one Gaussian at the origin, for failures that lie all around it and so suit no region.
 //
 // These runs steered their own drawing, so their estimate is biased. The answer comes from fresh runs, which
-// rare_study draws from `last_mixture()`. search_mixtures.hpp says how a stage's runs are shared out.
+// rare_sampling draws from `last_mixture()`. search_mixtures.hpp says how a stage's runs are shared out.
 //
 // Evidence is counted in effective runs, (sum of weights)^2 / (sum of squared weights). n of them give a
 // chance to about 1 / sqrt(n) of itself. A region is "resolved" once it has `least_telling_runs`, which is 8.
@@ -29,13 +29,13 @@
 
 #include "evenly/rare/detail/region_finder.hpp"
 #include "evenly/rare/detail/search_mixtures.hpp"
-#include "evenly/rare/detail/staged_runs.hpp"
+#include "evenly/rare/detail/search_runs.hpp"
 
 namespace evenly::detail {
 
 class region_search {
  public:
-  region_search(staged_runs& runs, const rare_goal& goal)
+  region_search(search_runs& runs, const rare_goal& goal)
       : runs_(runs), goal_(goal), mixtures_(runs.dimension()) {}
 
   /// Runs the first stage, and then rounds until more would teach little.
@@ -79,6 +79,11 @@ class region_search {
     constexpr std::uint64_t budget_per_ordinary_run =
         100 * search_mixtures::wide_spreads.size() / first_stage_percent;
     return whole_budget / budget_per_ordinary_run;
+  }
+
+ /// The least and the greatest budget whose first stage has this many runs.
+  static std::pair<std::uint64_t, std::uint64_t> budgets_with_first_stage(std::uint64_t runs) {
+    return {(100 * runs + first_stage_percent - 1) / first_stage_percent, (100 * runs + 99) / first_stage_percent};
   }
 
  private:
@@ -247,7 +252,7 @@ class region_search {
     return margin;
   }
 
-  staged_runs& runs_;
+  search_runs& runs_;
   rare_goal goal_;
   search_mixtures mixtures_;
   std::vector<mixture> past_stages_;

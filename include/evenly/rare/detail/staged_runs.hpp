@@ -1,19 +1,19 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <exception>
-#include <memory>
 #include <span>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
 
-#include "evenly/rare/detail/score_space.hpp"
+#include "evenly/rare/detail/search_runs.hpp"
+#include "evenly/rare/detail/stored_stages.hpp"
 #include "evenly/rare/rare_options.hpp"
-#include "evenly/runs/detail/table_runner.hpp"
 
 namespace evenly::detail {
 
@@ -34,10 +34,21 @@ EVENLY_LAZY void call_with_retry(single_run model, std::span<const double> input
 
 /// Runs a model on one batch of points after another, with the threads, ranks and journal of `run_model`.
 ///
-/// The search is a pure function of the seed and the results, so a resumed job asks for the same points
-/// again, and the journal answers.
+/// Each stage is a pure function of the seed and the results before it, so a resumed job plans the same
+/// stages again, and the journal answers.
 class staged_runs {
  public:
+  /// The runs so far, those taken from the journal among them.
+  struct history {
+    run_design design;
+    run_results results = {};
+    /// As in `margin_function`.
+    std::vector<double> margins = {};
+    std::size_t next_stored = 0;
+    std::uint64_t next_stage = 0;
+    bool is_cancelled = false;
+  };
+
   EVENLY_LAZY staged_runs(std::string_view function, const input_set& inputs, const erased_model& model,
                           const rare_options& options, bool is_above)
       : function_(function),
@@ -47,63 +58,125 @@ class staged_runs {
         running_{options.threads, options.journal, {}, options.cluster, default_outputs(inputs.names(), 1),
                  options.tag},
         sign_(is_above ? -1 : 1),
-        design_{.names = inputs.names(), .inputs = column_list(inputs.size())} {
-    check_tag(function, options.tag);
-    results_.set_outputs(running_.outputs);
-    results_.tag = options.tag;
+        stored_(function, inputs.names(), running_),
+        past_{{.names = inputs.names(), .inputs = column_list(inputs.size())}} {
+    past_.results.set_outputs(running_.outputs);
+    past_.results.tag = options.tag;
     if (options.progress) {
       running_.progress = [this](const progress& now) {
-        return options_.progress({design_.size() + now.done, options_.runs});
+        return options_.progress({made() + now.done, options_.runs});
       };
     }
-    if (keeps_journal(running_)) resume();
+    if (stored_.size() > options.runs)
+      throw journal_mismatch{join("it has ", stored_.size(), " runs, and .runs is ", options.runs, "; raise .runs")};
   }
   staged_runs(const staged_runs&) = delete;
 
-  std::size_t dimension() const { return inputs_.size(); }
-  std::uint64_t budget() const { return options_.runs; }
-  std::uint64_t left() const { return options_.runs - design_.size(); }
-  bool is_cancelled() const { return is_cancelled_; }
-  /// Of the next stage.
-  std::uint64_t seed() const { return derive(derive(options_.seed, stream::rare_event), stage_); }
+  const stored_stages& stored() const { return stored_; }
+  const history& past() const { return past_; }
+  /// Only while no run was made since, but those that the journal has.
+  EVENLY_LAZY void go_back_to(const history& earlier) { past_ = earlier; }
 
-  const std::vector<score_point>& points() const { return points_; }
-  /// The outputs, with the sign that makes less worse. A failed run has minus infinity, and one that was not
-  /// made NaN.
-  const std::vector<double>& margins() const { return margins_; }
+  std::uint64_t made() const { return past_.design.size(); }
+  std::uint64_t left() const { return options_.runs - made(); }
+  bool is_cancelled() const { return past_.is_cancelled; }
   /// From an output to a margin, or back.
   double turned(double value) const { return sign_ * value; }
 
-  /// Returns the number of the batch's first run.
-  EVENLY_LAZY std::size_t run(const std::vector<score_point>& batch) {
+  /// Takes the journal's runs up to a stage as they are.
+  EVENLY_LAZY void keep_stored_before(std::uint64_t stage) {
+    for (const std::size_t end = stored_.start_of(stage); past_.next_stored < end; ++past_.next_stored) {
+      keep_run(stored_.design, stored_.results, past_.next_stored);
+      ++past_.results.reused;
+      past_.next_stage = past_.design.replicates.back() + 1;
+    }
+  }
+
+  /// Goes on with the journal's last phase if that is of this kind, and otherwise after all that it has.
+  EVENLY_LAZY void enter(phase kind) {
+    if (past_.next_stored < stored_.size() && phase_of(stored_.last_stage()) == kind) {
+      keep_stored_before(stored_.last_stage() / stages_per_phase * stages_per_phase);
+      past_.next_stage = stored_.design.replicates[past_.next_stored];
+      return;
+    }
+    keep_stored_before(UINT64_MAX);
+    while (phase_of(past_.next_stage) != kind)
+      past_.next_stage = (past_.next_stage / stages_per_phase + 1) * stages_per_phase;
+  }
+
+  EVENLY_LAZY run_design stage_at(const score_points& batch) const {
     run_design stage{inputs_.names(),
-                     std::vector<std::uint64_t>(batch.size(), stage_),
+                     std::vector<std::uint64_t>(batch.size(), past_.next_stage),
                      {},
                      std::vector<double>(batch.size()),
                      inputs_at(function_, internals::data_of(inputs_), batch)};
     for (std::size_t row = 0; row < batch.size(); ++row) stage.rows.push_back(row);
+    return stage;
+  }
+
+  /// Throws unless the journal's runs of a stage are in its plan.
+  EVENLY_LAZY void check_stored(const run_design& stage, std::uint64_t number) const {
+    for (std::size_t run = stored_.start_of(number), end = stored_.start_of(number + 1); run < end; ++run) {
+      if (stored_.is_in(stage, run)) continue;
+      throw journal_mismatch{join("this search does not make its run at ", run_text(stored_.design, run),
+                                  "; use the inputs, event and seed that made it, and no fewer runs")};
+    }
+  }
+
+  /// For a stage whose weights rest on its plan, with which the journal must therefore agree.
+  EVENLY_LAZY std::vector<double> run_as_planned(const score_points& batch) {
+    run_design stage = stage_at(batch);
+    check_stored(stage, past_.next_stage);
+    const std::size_t end = stored_.start_of(past_.next_stage + 1);
+    if (end < stored_.size() && end - past_.next_stored < stage.size()) {
+      throw journal_mismatch{join("it lacks runs of stage ", past_.next_stage,
+                                  " but goes on beyond; use the runs and seed that made it")};
+    }
+    run(std::move(stage));
+    return {past_.margins.end() - static_cast<std::ptrdiff_t>(batch.size()), past_.margins.end()};
+  }
+
+  /// For a stage whose plan another processor would not find again. The journal's runs stand in for its rows.
+  EVENLY_LAZY void run_what_is_lacking(const score_points& batch) {
+    run_design stage = stage_at(batch);
+    for (std::size_t run = past_.next_stored; run < stored_.size(); ++run) {
+      const auto row = static_cast<std::size_t>(stored_.design.rows[run]);
+      if (row >= batch.size()) {
+        append_design(stage, stored_.design, run);
+        continue;
+      }
+      for (std::size_t j = 0; j < inputs_.size(); ++j) stage.inputs[j][row] = stored_.design.inputs[j][run];
+    }
+    take_root_design(function_, options_.cluster, stage);
+    run(std::move(stage));
+  }
+
+  EVENLY_LAZY void finish() {
+    if (stored_.file) stored_.file->close();
+    if (options_.progress && !is_cancelled() && left() > 0) options_.progress({options_.runs, options_.runs});
+  }
+
+  EVENLY_LAZY run_table table() const { return {share(past_.design), share(past_.results)}; }
+
+  EVENLY_LAZY effort spent() const {
+    return {made() - past_.results.with_status(run_status::missing).size(), is_cancelled(),
+            past_.results.used_fit};
+  }
+
+ private:
+  EVENLY_LAZY void run(run_design stage) {
     run_results known = stored_results(stage);
     const run_table plan(share(std::move(stage)), share(std::move(known)));
     try {
-      keep(run_stage(plan));
+      keep(run_with_retries(plan));
     } catch (const run_error& error) {
       keep(error.table());
       throw;
     }
-    points_.insert(points_.end(), batch.begin(), batch.end());
-    ++stage_;
-    return points_.size() - batch.size();
+    ++past_.next_stage;
   }
 
-  EVENLY_LAZY void finish() {
-    if (journal_) journal_->close();
-    if (options_.progress && !is_cancelled_ && left() > 0) options_.progress({options_.runs, options_.runs});
-  }
-
-  EVENLY_LAZY run_table table() const { return {share(design_), share(results_)}; }
-
- private:
-  EVENLY_LAZY run_table run_stage(const run_table& plan) {
+  EVENLY_LAZY run_table run_with_retries(const run_table& plan) {
     const auto on_this_thread = [&](function_ref<void(single_run)> loop) {
       model_.on_this_thread([&](single_run own) {
         loop([&](std::span<const double> inputs, std::vector<double>& outputs) {
@@ -113,77 +186,47 @@ class staged_runs {
     };
     erased_model retrying = model_;
     retrying.on_this_thread = on_this_thread;
-    return table_runner(function_, plan, running_, {journal_ ? &*journal_ : nullptr, stage_ > 0})
-        .run(retrying);
-  }
-
-  EVENLY_LAZY void resume() {
-    journal_ = open_journal(function_, options_.journal);
-    stored_design_ = journal_->own_plan(inputs_.names());
-    if (!stored_design_.is_weightless())
-      journal_->refuse_file("it holds the runs of a plan, and not of a rare event; give it to run_model");
-    stored_ = run_results::none_of(stored_design_.size());
-    stored_.set_outputs(running_.outputs);
-    stored_.tag = options_.tag;
-    journal_->resume(stored_design_, stored_);
+    return table_runner(function_, plan, running_, {stored_.file.get(), made() > 0}).run(retrying);
   }
 
   EVENLY_LAZY run_results stored_results(const run_design& stage) {
     run_results known = run_results::none_of(stage.size());
     known.set_outputs(running_.outputs);
-    const std::size_t first = next_stored_;
-    for (; next_stored_ < stored_design_.size() && stored_design_.replicates[next_stored_] == stage_;
-         ++next_stored_) {
-      const auto row = static_cast<std::size_t>(stored_design_.rows[next_stored_]);
-      if (row >= stage.size() || !has_stored_inputs(stage, row))
-        journal_->refuse_file("this search does not make its run at ", run_text(stored_design_, next_stored_),
-                              "; use the inputs, event, runs and seed that made it");
-      if (options_.retry_failed && stage_ == stored_design_.replicates.back() &&
-          stored_.statuses[next_stored_] == run_status::failed)
-        continue;
-      known.copy_run(row, stored_, next_stored_);
+    for (const std::size_t end = stored_.start_of(past_.next_stage + 1); past_.next_stored < end;
+         ++past_.next_stored) {
+      const std::size_t run = past_.next_stored;
+      const bool is_retried = options_.retry_failed && past_.next_stage == stored_.last_stage() &&
+                              stored_.results.statuses[run] == run_status::failed;
+      if (is_retried) continue;
+      const auto place = std::lower_bound(stage.rows.begin(), stage.rows.end(), stored_.design.rows[run]);
+      known.copy_run(static_cast<std::size_t>(place - stage.rows.begin()), stored_.results, run);
       ++known.reused;
     }
-    if (next_stored_ < stored_design_.size() && next_stored_ - first < stage.size())
-      journal_->refuse_file("it lacks runs of stage ", stage_,
-                            " but goes on beyond; use the runs and seed that made it");
     return known;
   }
 
-  /// Another processor rounds the search's sums differently.
-  bool has_stored_inputs(const run_design& stage, std::size_t row) const {
-    // Far above rounding, and far below what another seed or event would change. The first is a share of the
-    // gap to another run of the stage, which stands for the input's spread, and the second of the value.
-    constexpr double slack_of_gap = 1e-6;
-    constexpr double slack_of_value = 1e-9;
-    for (std::size_t j = 0; j < dimension(); ++j) {
-      const std::vector<double>& column = stage.inputs[j];
-      const double other = row == 0 ? column.back() : column.front();
-      const double slack =
-          slack_of_gap * std::abs(column[row] - other) + slack_of_value * std::abs(column[row]);
-      if (!(std::abs(stored_design_.inputs[j][next_stored_] - column[row]) <= slack)) return false;
-    }
-    return true;
+  EVENLY_LAZY static void append_design(run_design& to, const run_design& from, std::size_t run) {
+    to.replicates.push_back(from.replicates[run]);
+    to.rows.push_back(from.rows[run]);
+    to.weights.push_back(from.weights[run]);
+    for (std::size_t j = 0; j < to.inputs.size(); ++j) to.inputs[j].push_back(from.inputs[j][run]);
+  }
+
+  EVENLY_LAZY void keep_run(const run_design& design, const run_results& results, std::size_t run) {
+    const run_status status = results.statuses[run];
+    if (status == run_status::failed) past_.results.messages[made()] = results.messages.at(run);
+    append_design(past_.design, design, run);
+    past_.results.statuses.push_back(status);
+    past_.results.outputs[0].push_back(results.outputs[0][run]);
+    past_.margins.push_back(status == run_status::failed ? -HUGE_VAL : turned(results.outputs[0][run]));
+    past_.is_cancelled = past_.is_cancelled || status == run_status::missing;
   }
 
   EVENLY_LAZY void keep(const run_table& stage) {
-    const auto extend = [](auto& all, const auto& more) { all.insert(all.end(), more.begin(), more.end()); };
-    const run_design& planned = *internals::design_of(stage);
     const run_results& found = internals::results_of(stage);
-    for (const auto& [row, message] : found.messages) results_.messages[design_.size() + row] = message;
-    extend(design_.replicates, planned.replicates);
-    extend(design_.rows, planned.rows);
-    extend(design_.weights, planned.weights);
-    for (std::size_t j = 0; j < dimension(); ++j) extend(design_.inputs[j], planned.inputs[j]);
-    extend(results_.statuses, found.statuses);
-    extend(results_.outputs[0], found.outputs[0]);
-    results_.reused += found.reused;
-    results_.used_fit = results_.used_fit || found.used_fit;
-    for (std::size_t row = 0; row < planned.size(); ++row) {
-      margins_.push_back(found.statuses[row] == run_status::failed ? -HUGE_VAL
-                                                                   : turned(found.outputs[0][row]));
-      is_cancelled_ = is_cancelled_ || found.statuses[row] == run_status::missing;
-    }
+    for (std::size_t row = 0; row < stage.size(); ++row) keep_run(*internals::design_of(stage), found, row);
+    past_.results.reused += found.reused;
+    past_.results.used_fit = past_.results.used_fit || found.used_fit;
   }
 
   std::string_view function_;
@@ -192,16 +235,8 @@ class staged_runs {
   const rare_options& options_;
   model_options running_;
   double sign_;
-  run_design design_;
-  run_design stored_design_;
-  run_results results_;
-  run_results stored_;
-  std::unique_ptr<journal> journal_;
-  std::vector<score_point> points_;
-  std::vector<double> margins_;
-  std::size_t next_stored_ = 0;
-  std::uint64_t stage_ = 0;
-  bool is_cancelled_ = false;
+  stored_stages stored_;
+  history past_;
 };
 
 }  // namespace evenly::detail

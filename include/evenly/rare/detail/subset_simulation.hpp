@@ -13,16 +13,16 @@
 #include <vector>
 
 #include "evenly/rare/detail/final_sample.hpp"
-#include "evenly/rare/detail/staged_runs.hpp"
+#include "evenly/rare/detail/search_runs.hpp"
 
 namespace evenly::detail {
 
 class subset_simulation {
  public:
-  subset_simulation(staged_runs& runs, const rare_goal& goal) : runs_(runs), goal_(goal) {}
+  subset_simulation(search_runs& runs, const rare_goal& goal) : runs_(runs), goal_(goal) {}
 
   /// Leaves `reserve` runs. The population is sized by a rough chance, and what that leaves goes to a second.
-  EVENLY_LAZY final_sample run(double rough_chance, std::uint64_t reserve) {
+  EVENLY_LAZY void run(double rough_chance, std::uint64_t reserve) {
     reserve_ = reserve;
     const double chance = std::clamp(rough_chance, least_planned_chance, most_planned_chance);
     double levels = spare_levels + std::log(chance) / std::log(kept_share);
@@ -36,10 +36,21 @@ class subset_simulation {
       // smaller population, whose families are noisier, is not worth adding.
       levels = (static_cast<double>(before) - static_cast<double>(left())) / static_cast<double>(size);
       too_small = size / 2;
+      if (pass_size_ == 0) pass_size_ = size;
+      dearest_pass_ = (std::max)(dearest_pass_, before - left());
     }
-    for (weighted_run& run : sample_.sorted) run.weight /= static_cast<double>(sample_.groups);
-    sort_by_margin(sample_.sorted);
-    return sample_;
+    }
+
+  /// Spends a budget that was raised on passes like the first, while there is room for one with a level more.
+  EVENLY_LAZY void add_passes() {
+    while (pass_size_ > 0 && !runs_.is_cancelled() && left() >= dearest_pass_ + pass_size_) descend(pass_size_);
+  }
+
+  EVENLY_LAZY final_sample sample() const {
+    final_sample result = sample_;
+    for (weighted_run& run : result.sorted) run.weight /= static_cast<double>(result.groups);
+    sort_by_margin(result.sorted);
+    return result;
   }
 
  private:
@@ -63,7 +74,7 @@ class subset_simulation {
   /// A step then has about as much of the old point as of fresh noise. At 1 it is all noise.
   static constexpr double first_stride = 0.7;
 
-  std::uint64_t left() const { return runs_.left() - reserve_; }
+  std::uint64_t left() const { return runs_.left() - (std::min)(reserve_, runs_.left()); }
 
   /// The most whole chains that the runs left can take through so many levels. The first population costs a
   /// run for each member, and each level as many, less the seeds that it keeps.
@@ -157,10 +168,12 @@ class subset_simulation {
     return level;
   }
 
-  staged_runs& runs_;
+  search_runs& runs_;
   rare_goal goal_;
   final_sample sample_{.has_chains = true};
   std::uint64_t reserve_ = 0;
+  std::size_t pass_size_ = 0;
+  std::uint64_t dearest_pass_ = 0;
   double stride_ = first_stride;
 };
 

@@ -12,6 +12,12 @@
 
 namespace evenly::detail {
 
+template <class... Parts>
+[[noreturn]] void refuse_journal(std::string_view function, const std::string& path, const Parts&... cause) {
+  refuse(function, "the journal ", path, " is left untouched, and cannot be used: ", cause...,
+         "; or give this job a new journal");
+}
+
 /// Stores each run as it ends, so that a job can be resumed. `csv_journal` has the code, which a program
 /// compiles only if it makes a `file_path` from a path.
 class journal {
@@ -32,8 +38,7 @@ class journal {
 
   template <class... Parts>
   [[noreturn]] void refuse_file(const Parts&... cause) const {
-    refuse(function_, "the journal ", path_, " is left untouched, and cannot be used: ", cause...,
-           "; or give this job a new journal");
+    refuse_journal(function_, path_, cause...);
   }
 
  private:
