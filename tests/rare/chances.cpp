@@ -8,17 +8,16 @@
 
 using namespace evenly;
 using boost::math::normal;
-using problems::normal_tail, problems::normals;
+using problems::normal_tail, problems::normals, problems::rare_problem_named;
 
 namespace {
 
-problems::rare_problem named(const std::string& name) {
-  const std::vector<problems::rare_problem> all = problems::rare_problems();
-  return *std::ranges::find(all, name, &problems::rare_problem::name);
+rare_options by_sampling(std::uint64_t runs, std::uint64_t seed = 0) {
+  return {.runs = runs, .seed = seed, .method = rare_method::importance_sampling};
 }
 
 rare_estimate solved(const std::string& name, std::uint64_t runs = 10'000, std::uint64_t seed = 1) {
-  const problems::rare_problem task = named(name);
+  const problems::rare_problem task = rare_problem_named(name);
   return estimate_rare_event(task.inputs, task.margin, below(0), {runs, seed});
 }
 
@@ -36,14 +35,16 @@ TEST_CASE("rare chances come out sharp, from 0.1 to 1e-12 and from 2 to 100 inpu
   for (const problems::rare_problem& task : problems::published_rare_problems())
     check_sharp(solved(task.name), task.chance, 0.045);
   for (const char* name : {"plane, 0.1", "plane, 1e-12", "both sides, 20 inputs", "yes or no"})
-    check_sharp(solved(name, 4000), named(name).chance, 0.045);
+    check_sharp(solved(name, 4000), rare_problem_named(name).chance, 0.045);
 }
 
 TEST_CASE("the estimate is unbiased and its intervals cover") {
-  const double truth = named("RP22").chance;
+  const problems::rare_problem task = rare_problem_named("RP22");
+  const double truth = task.chance;
   double sum = 0, squares = 0, misses = 0;
   for (std::uint64_t seed = 0; seed < 200; ++seed) {
-    const rare_estimate found = solved("RP22", 600, seed);
+    const rare_estimate found =
+        estimate_rare_event(task.inputs, task.margin, below(0), by_sampling(600, seed));
     sum += found.value - truth;
     squares += std::pow(found.value - truth, 2);
     misses += found.interval().contains(truth) ? 0 : 1;
@@ -96,11 +97,13 @@ TEST_CASE("the level that has a small chance is found at either end") {
   test::check_near(high.reliability_index, 3.719, 0.001);
   check_sharp(estimate_rare_level(normals(10), problems::sum_of, chance_below(1e-10)),
               std::sqrt(10.0) * quantile(normal(), 1e-10), 0.001);
-  CHECK(estimate_rare_level(inputs, [](auto /*x*/) { return 1; }, chance_above(1e-4), {500}).in_doubt());
+  CHECK(estimate_rare_level(
+            inputs, [](auto /*x*/) { return 1; }, chance_above(1e-4), by_sampling(500))
+            .in_doubt());
 }
 
 TEST_CASE("subset simulation takes over where the weights degenerate, with an error bar that covers") {
-  const problems::rare_problem task = named("any of 50");
+  const problems::rare_problem task = rare_problem_named("any of 50");
   const rare_estimate found = solved(task.name, 6000);
   CHECK(found.method == rare_method::subset_simulation);
   CHECK(found.evaluations <= 6000);
@@ -126,7 +129,7 @@ TEST_CASE("with no failure found the result is in doubt, and has an upper bound"
 TEST_CASE("an event that is nearly sure has a chance of at most 1, and a hint") {
   for (std::uint64_t seed = 0; seed < 6; ++seed) {
     const rare_estimate found = estimate_rare_event(
-        problems::normals(2), [](double a, double b) { return a + b; }, below(8), {400, seed});
+        problems::normals(2), [](double a, double b) { return a + b; }, below(8), by_sampling(400, seed));
     CHECK((found.value > 0.9 && found.value <= 1 && found.interval().contains(found.value)));
     CHECK(test::printed(found).find("swap above and below") != std::string::npos);
   }
@@ -135,20 +138,21 @@ TEST_CASE("an event that is nearly sure has a chance of at most 1, and a hint") 
 TEST_CASE("any budget from the least up is kept to") {
   for (const std::uint64_t runs : {200U, 201U, 239U, 360U, 777U, 1999U}) {
     for (const char* name : {"Four branches", "any of 10", "all of 20"}) {
-      const problems::rare_problem task = named(name);
+      const problems::rare_problem task = rare_problem_named(name);
       std::uint64_t calls = 0;
-      const rare_estimate found = estimate_rare_event(task.inputs,
-                                                      [&](std::span<const double> x) {
-                                                        ++calls;
-                                                        return task.margin(x);
-                                                      },
-                                                      below(0), {runs});
+      const rare_estimate found = estimate_rare_event(
+          task.inputs,
+          [&](std::span<const double> x) {
+            ++calls;
+            return task.margin(x);
+          },
+          below(0), by_sampling(runs));
       CHECK(calls <= runs);
       CHECK(found.evaluations == calls);
     }
   }
   const auto model = [](double a) { return a; };
-  CHECK_REFUSED(estimate_rare_event(normals(1), model, below(0), {199}), "199", "200");
+  CHECK_REFUSED(estimate_rare_event(normals(1), model, below(0), by_sampling(199)), "199", "200");
   CHECK_REFUSED(estimate_rare_event(normals(2), model, below(0)), "takes 1 number");
   CHECK_REFUSED(estimate_rare_event(normals(1), model, below(std::nan(""))), "NaN");
   CHECK_REFUSED(estimate_rare_level(normals(1), model, chance_above(0)), "chance");

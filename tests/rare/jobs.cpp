@@ -55,13 +55,14 @@ TEST_CASE("a search that is stopped anywhere resumes from its journal, and repea
 
 TEST_CASE("another job's journal is refused and left as it is") {
   const test::scratch_file file, planned;
-  const rare_estimate found = counted_beam().run({.runs = 400, .journal = file.path});
+  const rare_estimate found =
+      counted_beam().run({.runs = 400, .journal = file.path, .method = rare_method::importance_sampling});
   const std::string text = file.text();
   counted_beam beam;
   CHECK_REFUSED(beam.run({.runs = 400, .seed = 1, .journal = file.path}), "left untouched", "seed");
   CHECK_REFUSED(analyze(test::beam_inputs(), test::stress, {.journal = file.path}), "left untouched",
                 "no fair sample");
-  CHECK_REFUSED(beam.run({.runs = 800, .journal = file.path}), "left untouched");
+  CHECK_REFUSED(beam.run({.runs = 300, .journal = file.path}), "left untouched");
   CHECK_REFUSED(beam.run({.runs = 400, .journal = file.path}, 11), "left untouched", "event");
   CHECK_REFUSED(beam.run({.runs = 400, .journal = file.path, .tag = "v2"}), "v2");
   CHECK(file.text() == text);

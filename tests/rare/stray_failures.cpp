@@ -73,7 +73,7 @@ TEST_CASE("a model that stops a search is not tried again, and the search resume
 
 TEST_CASE("a count with no upper limit to speak of is asked for as so many or more") {
   unlucky_flood model;
-  CHECK_REFUSED(estimate_rare_event(flood_inputs(), model, above(8), {100}), "use 200 or more,");
+  CHECK_REFUSED(estimate_rare_event(flood_inputs(), model, above(8), {40}), "use 50 or more,");
   CHECK_REFUSED(plan_runs(flood_inputs(), {.runs = 0}), "use 1 or more");
   CHECK_REFUSED(plan_runs(flood_inputs(), {.runs = UINT64_MAX}), "-1 as a signed", "use 1 or more");
   CHECK_REFUSED(plan_runs(flood_inputs(), {.runs = std::uint64_t{1} << 50}), "use 1 to 281474976710656");
