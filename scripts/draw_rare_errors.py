@@ -21,6 +21,7 @@ def draw_problem(axes: Any, rows: Rows) -> None:
             style = {"label": f"Forced to {method}", "color": "C1", "marker": "s", "linestyle": "--"}
         axes.loglog(column(own, "runs"), column(own, "error"), markersize=3, **style)
     axes.set_title(rows[0]["problem"], fontsize=10)
+    axes.tick_params(which="minor", labelbottom=False, labelleft=False)
     axes.grid(alpha=0.3)
 
 
