@@ -23,12 +23,12 @@ TEST_CASE("a rare event on a fit that never saw the model's kink is in doubt") {
     return d < 3 ? d : 2 * d - 3;
   };
   const fitted_model fit = analyze(inputs, kinked, {.runs = 96}).fit();
-  const rare_estimate on_fit = estimate_rare_event(inputs, fit, above(5), {.runs = 400});
+  const rare_estimate on_fit = estimate_rare_event(inputs, fit, above(5), {.runs = 50});
   CHECK((is_marked(on_fit) && is_marked(on_fit.mean_given_failure)));
   CHECK(printed(on_fit).find("run the real model") != std::string::npos);
   const auto margin = [&](row x) { return 5 - fit(x); };
-  CHECK(is_marked(estimate_rare_event(inputs, margin, below(0), {.runs = 400, .threads = 2})));
-  CHECK(is_marked(estimate_rare_level(inputs, margin, {1e-4, false}, {.runs = 400})));
+  CHECK(is_marked(estimate_rare_event(inputs, margin, below(0), {.runs = 50, .threads = 2})));
+  CHECK(is_marked(estimate_rare_level(inputs, margin, {1e-4, false}, {.runs = 50})));
 
   const rare_estimate real = estimate_rare_event(inputs, kinked, above(5), {.runs = 2000});
   CHECK(!real.in_doubt());

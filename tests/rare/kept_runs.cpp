@@ -131,9 +131,14 @@ TEST_CASE("a journal of sampling goes on by sampling, and keeps its runs under a
   const rare_estimate again = beam.run({.runs = 600, .journal = file.path});
   CHECK(again.method == rare_method::importance_sampling);
   CHECK(again.value == first.value);
-  const rare_estimate second = raised(first, {.runs = 4000, .journal = file.path});
-  CHECK(second.standard_error < first.standard_error);
-  CHECK(beam.run({.runs = 4000, .journal = file.path}).value == second.value);
+  // More replicates, twice, and then so many runs that a new search pays.
+  rare_estimate last = first;
+  for (const std::uint64_t runs : {900U, 1100U, 6000U}) {
+    last = raised(last, {.runs = runs, .journal = file.path});
+    CHECK(last.method == rare_method::importance_sampling);
+    CHECK(beam.run({.runs = runs, .journal = file.path}).value == last.value);
+  }
+  CHECK(last.standard_error < first.standard_error / 2);
   CHECK(beam.calls == 0);
 }
 
@@ -150,7 +155,8 @@ TEST_CASE("a journal of version 1.1 goes on as it began, and keeps its runs unde
   CHECK(whole.method == rare_method::importance_sampling);
   // Another platform may round the new runs' inputs differently.
   test::check_relative(resumed.value, whole.value, 1e-9);
-  CHECK(raised(whole, {.runs = 900, .journal = file.path}).method != rare_method::kernel_fit);
+  // Its search was left in doubt, so the fit takes over, and learns from its runs.
+  CHECK(raised(whole, {.runs = 400, .journal = file.path}).method == rare_method::kernel_fit);
 }
 
 TEST_CASE("the table of an earlier analysis is data for the fit, and is not run again") {

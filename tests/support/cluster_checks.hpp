@@ -261,13 +261,22 @@ inline std::string table_failures(const evenly::cluster& cluster, const std::str
         above(78), options);
   };
   const std::string rare_journal = journal + ".rare";
-  rare({.runs = 400,
+  rare({.runs = 60,
         .journal = rare_journal,
-        .progress = [](const progress& now) { return now.done < 90; },
+        .progress = [](const progress& now) { return now.done < 20; },
         .cluster = cluster});
-  const rare_estimate resumed = rare({.runs = 400, .journal = rare_journal, .cluster = cluster});
+  const rare_estimate resumed = rare({.runs = 60, .journal = rare_journal, .cluster = cluster});
   if (cluster->rank() == 0) std::remove(rare_journal.c_str());
-  if (resumed.value != rare({400}).value || resumed.table.reused() < 90) return "a rare event; ";
+  if (resumed.value != rare({60}).value || resumed.table.reused() < 20) return "a rare event by a fit; ";
+  rare_options sampling{
+      .runs = 400, .journal = rare_journal, .cluster = cluster, .method = rare_method::importance_sampling};
+  sampling.progress = [](const progress& now) { return now.done < 90; };
+  rare(sampling);
+  sampling.progress = {};
+  const rare_estimate sampled = rare(sampling);
+  if (cluster->rank() == 0) std::remove(rare_journal.c_str());
+  const double sampled_alone = rare({.runs = 400, .method = sampling.method}).value;
+  if (sampled.value != sampled_alone || sampled.table.reused() < 90) return "a rare event; ";
   const std::string grown_journal = journal + ".grown";
   const auto study = [&](std::uint64_t runs) {
     return analyze({{"a", log_uniform(1, 9)}}, [](double a) { return a; },

@@ -77,8 +77,7 @@ EVENLY_LAZY std::string rare_text(const std::ostream& out, const rare_estimate& 
   text.precision(3);
   text << estimate_text(out, result);
   if (result.regions.empty()) return text.str();
-  text << "\nReliability index " << result.reliability_index << ", by "
-       << method_text(result.method);
+  text << "\nReliability index " << result.reliability_index << ", by " << method_text(result.method);
   if (result.reliability_index < 0)
     text << "\nThis event is likelier than not. If you meant the other side, swap above and below";
   if (const std::vector<std::size_t> failed = result.table.failed(); !failed.empty())

@@ -14,8 +14,8 @@
 namespace evenly {
 
 struct rare_options {
-  /// The budget, which is never passed. It must be 50 or more, and 5 for each input up to 200. A run is one call of the model, or two if the
-  /// first throws or is not finite.
+  /// The budget, which is never passed. It must be 50 or more, and 5 for each input up to 200. A run is one
+  /// call of the model, or two if the first throws or is not finite.
   std::uint64_t runs = 10'000;
   std::uint64_t seed = 0;
   /// These are as in `model_options`.

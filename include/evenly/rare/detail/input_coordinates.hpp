@@ -49,7 +49,8 @@ class input_coordinates {
     kernel_points result(points.size(), dimension());
     for (std::size_t i = 0; i < points.size(); ++i) {
       const score_point scores = own_scores(inputs_, points[i]);
-      for (std::size_t j = 0; j < dimension(); ++j) result.coordinates(i, j) = std::clamp(scores[j], -edge, edge);
+      for (std::size_t j = 0; j < dimension(); ++j)
+        result.coordinates(i, j) = std::clamp(scores[j], -edge, edge);
     }
     std::vector<double> values(points.size());
     for (std::size_t j = 0; j < dimension(); ++j) {

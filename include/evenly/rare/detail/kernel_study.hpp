@@ -8,8 +8,8 @@
 // 3. Give the last fit to `rare_sampling`, at no cost in runs, for its chance, level, mean and regions.
 // 4. Spend what is left on fresh runs, which correct those and give the error bar (`fresh_check`).
 //
-// Each batch is a function of the runs before it, as their inputs and outputs stand in the journal. So any runs
-// of the model can be learned from, whatever budget, plan or processor they came from.
+// Each batch is a function of the runs before it, as their inputs and outputs stand in the journal. So any
+// runs of the model can be learned from, whatever budget, plan or processor they came from.
 
 #include <algorithm>
 #include <bit>
@@ -55,18 +55,20 @@ class kernel_study {
  private:
   // How the runs are shared out. `./run study rare` measures these together.
 
-  /// A quarter of the budget checks the fit. Beyond the most, runs improve the fit less than they do the check.
+  /// A quarter of the budget checks the fit. Beyond the most, runs improve the fit less than they do the
+  /// check.
   static constexpr std::uint64_t runs_per_checking_run = 4;
   static constexpr std::uint64_t most_learning_runs = 360;
-  /// Of the learning runs. A smaller box would more often miss a region, and a larger one leave its edge rough.
-  static inline const double box_share = KNOB(box, 0.4);
+  /// Of the learning runs. A smaller box would more often miss a region, and a larger one leave its edge
+  /// rough.
+  static constexpr double box_share = 0.35;
   /// Smaller batches learn a little more from each run, and keep fewer threads busy.
   static constexpr std::uint64_t learning_runs_per_batch_run = 18;
   /// Each batch has at least this share of exploring runs, and only those once the fit is this sure.
-  static inline const std::size_t runs_per_exploring_run = KNOB(explore, 4);
+  static constexpr std::size_t runs_per_exploring_run = 6;
   static constexpr double settled_share = 0.002;
   /// They lie this far beyond the reliability index, where a region with a tenth of the chance begins.
-  static inline const double exploring_margin = KNOB(em, 0.7);
+  static constexpr double exploring_margin = 0.7;
 
   /// Calls of the fit: enough to plan a batch, to draw the check, and to give its chance to about 0.2%.
   static constexpr std::uint64_t planning_tries = 4000;
@@ -75,17 +77,22 @@ class kernel_study {
 
   /// With under one distinct margin for so many runs, the output is a verdict or a count, with no slope.
   static constexpr std::size_t runs_per_distinct_margin = 4;
-  /// Sampling takes over from a fit that is unsure of more than this share of its chance, when this share of
-  /// the budget is left.
-  static inline const double hopeless_share = KNOB(hopeless, 0.6);
-  static inline const double share_left_for_sampling = KNOB(share_left, 0.7);
+  /// A fit that puts more than this share of the margins' variance down to noise cannot follow them.
+  static constexpr double most_noise = 0.05;
+  /// That, or runs with no result that are not accounted for, hand the search to sampling when this share of
+  /// the budget is left. A fit that is merely unsure goes on, since sampling is no better at such budgets.
+  static constexpr double share_left_for_sampling = 0.7;
 
   std::size_t dimension() const { return coordinates_.dimension(); }
-  std::uint64_t stage_seed(std::uint64_t use) const { return derive(derive(seed_, runs_.past().next_stage), use); }
+  std::uint64_t stage_seed(std::uint64_t use) const {
+    return derive(derive(seed_, runs_.past().next_stage), use);
+  }
   std::uint64_t learning_end() const {
     return (std::min)(options_.runs - options_.runs / runs_per_checking_run, most_learning_runs);
   }
-  std::size_t batch_size() const { return static_cast<std::size_t>(learning_end() / learning_runs_per_batch_run); }
+  std::size_t batch_size() const {
+    return static_cast<std::size_t>(learning_end() / learning_runs_per_batch_run);
+  }
 
   /// Takes all but the journal's last stage as known. That stage goes on if it is a check, unless the budget
   /// was raised so far that there is room to learn from it.
@@ -138,16 +145,18 @@ class kernel_study {
   EVENLY_LAZY void learn_from(std::string_view function, const run_table& table) {
     const run_results& results = internals::results_of(table);
     if (options_.earlier_output.empty() && results.names.size() != 1) {
-      refuse(function, ".earlier_runs has ", results.names.size(), " outputs; give a table with results, and name ",
-             "the model's as .earlier_output");
+      if (results.names.empty()) refuse(function, ".earlier_runs has no results; run its plan first");
+      refuse(function, ".earlier_runs has the outputs ", listed_names(results.names),
+             "; name the model's as .earlier_output");
     }
     if (!options_.tag.empty() && !results.tag.empty() && results.tag != options_.tag) {
       refuse(function, ".earlier_runs are of model \"", results.tag, "\" and not \"", options_.tag,
              "\"; leave them out");
     }
-    const std::size_t output = options_.earlier_output.empty()
-                                   ? 0
-                                   : index_of_name(function, "earlier output", results.names, options_.earlier_output);
+    const std::size_t output =
+        options_.earlier_output.empty()
+            ? 0
+            : index_of_name(function, "earlier output", results.names, options_.earlier_output);
     const run_design& design = *internals::design_of(table);
     column_list inputs;
     for (const std::string& name : coordinates_.inputs().names)
@@ -168,14 +177,16 @@ class kernel_study {
   EVENLY_LAZY bool has_no_slope() const {
     std::vector<double> margins = working_.margins;
     std::sort(margins.data(), margins.data() + margins.size());
-    const auto distinct = static_cast<std::size_t>(std::unique(margins.begin(), margins.end()) - margins.begin());
+    const auto distinct =
+        static_cast<std::size_t>(std::unique(margins.begin(), margins.end()) - margins.begin());
     return distinct <= 2 || distinct * runs_per_distinct_margin < margins.size();
   }
 
   /// Whether some run with no result lies where neither the fit nor an edge of the range counts a failure.
   EVENLY_LAZY static bool has_stray_breaks(const margin_fit& fit, const working_range& range, double limit) {
     const std::vector<double> means = fit.means_at(range.unexplained());
-    return std::any_of(means.begin(), means.end(), [&](double mean) { return mean > fit.warp().warped(limit); });
+    return std::any_of(means.begin(), means.end(),
+                       [&](double mean) { return mean > fit.warp().warped(limit); });
   }
 
   /// The fit as a model, with its noise as one more score.
@@ -211,9 +222,8 @@ class kernel_study {
                                    static_cast<double>(least_sampling_runs));
     const auto left = static_cast<double>(runs_.left());
     const bool is_last_call = left >= kept && left - static_cast<double>(size) < kept;
-    const bool is_hopeless =
-        found.unsure_chance() > hopeless_share * found.chance() || has_stray_breaks(fit, range, limit);
-    if (can_hand_over && is_last_call && is_hopeless) return std::nullopt;
+    if (can_hand_over && is_last_call && (fit.noise() > most_noise || has_stray_breaks(fit, range, limit)))
+      return std::nullopt;
 
     score_points batch = range.probes(settled_share * found.chance());
     batch.resize((std::min)(batch.size(), (size + 1) / 2));
@@ -223,7 +233,8 @@ class kernel_study {
     if (found.unsure_chance() > settled_share * found.chance() && batch.size() + exploring < size)
       add_unsure_points(fit, found, size - exploring - batch.size(), stage_seed(2), batch);
     const double index = found.empty() ? HUGE_VAL : -normal_score((std::min)(found.chance(), 0.5));
-    const double radius = std::clamp(index + exploring_margin, input_coordinates::reach / 2, input_coordinates::edge);
+    const double radius =
+        std::clamp(index + exploring_margin, input_coordinates::reach / 2, input_coordinates::edge);
     add_exploring_points(found, tried_, radius, size, stage_seed(3), batch);
     return batch;
   }
@@ -277,8 +288,8 @@ class kernel_study {
     check.correct(found, fresh);
     // The fit's chances near the limit are taken to be off by the same factor as the one at it.
     found.headline = goal_.is_level()
-                         ? sampling.sample().level_at(goal_.chance * unchecked.chance.value / found.chance.value,
-                                                      found.chance)
+                         ? sampling.sample().level_at(
+                               goal_.chance * unchecked.chance.value / found.chance.value, found.chance)
                          : found.chance;
     if (std::isinf(unchecked.headline.standard_error)) found.headline.standard_error = HUGE_VAL;
     if (!found.headline.in_doubt()) found.headline.doubt = unchecked.chance.doubt;
@@ -286,7 +297,8 @@ class kernel_study {
     if (!has_met(found.limit, fresh)) found.headline.doubt = doubt::no_failure;
     const bool breaks_matter =
         found.failed_share * found.chance.value > tolerated_failed_errors * found.chance.standard_error;
-    if (breaks_matter || has_stray_breaks(fit, range, found.limit)) found.headline.doubt = doubt::missing_runs;
+    if (breaks_matter || has_stray_breaks(fit, range, found.limit))
+      found.headline.doubt = doubt::missing_runs;
     return found;
   }
 

@@ -1,7 +1,7 @@
 #pragma once
 
-// A kernel fit to the margin. Only its sign near the limit matters, yet far runs may have margins thousands of
-// times as large. So the fit is to asinh((margin - centre) / width), which is straight near the limit and
+// A kernel fit to the margin. Only its sign near the limit matters, yet far runs may have margins thousands
+// of times as large. So the fit is to asinh((margin - centre) / width), which is straight near the limit and
 // logarithmic far from it. The width, the coordinates and the kernel's shape are chosen one after another, by
 // the likelihood of the margins themselves (Snelson, Rasmussen and Ghahramani 2004).
 
@@ -64,7 +64,8 @@ class margin_fit {
 
   /// Of a new run, noise included.
   EVENLY_LAZY std::vector<double> deviations_at(std::span<const score_point> points) const {
-    std::vector<double> all = by_strips(points, [&](const kernel_points& strip) { return fit_.variances_at(strip); });
+    std::vector<double> all =
+        by_strips(points, [&](const kernel_points& strip) { return fit_.variances_at(strip); });
     for (double& value : all) value = std::sqrt(value) + least_deviation;
     return all;
   }
@@ -121,8 +122,8 @@ class margin_fit {
     for (const double value : warped(result.warp, runs.margins)) spread.add(value);
     result.warp.shift = spread.mean();
     result.warp.unit = spread.standard_deviation() > 0 ? spread.standard_deviation() : 1;
-    result.tuned =
-        kernel_tuner(coordinates_.at(runs.points, kind), warped(result.warp, runs.margins), shape).run(tuning_steps);
+    result.tuned = kernel_tuner(coordinates_.at(runs.points, kind), warped(result.warp, runs.margins), shape)
+                       .run(tuning_steps);
     for (const double margin : runs.margins) result.tuned.cost -= result.warp.log_slope(margin);
     return result;
   }
@@ -135,7 +136,8 @@ class margin_fit {
     if (sizes.empty()) sizes = {1};
     std::sort(sizes.data(), sizes.data() + sizes.size());
 
-    form best = tuned(runs, coordinate_kind::scores, kernel_shape::matern, centre, straight_width * sizes.back());
+    form best =
+        tuned(runs, coordinate_kind::scores, kernel_shape::matern, centre, straight_width * sizes.back());
     const auto improves = [&](coordinate_kind kind, kernel_shape shape, double width) {
       form other = tuned(runs, kind, shape, centre, width);
       if (!(other.tuned.cost < best.tuned.cost)) return false;
@@ -156,8 +158,8 @@ class margin_fit {
     return {form_.tuned.settings, coordinates_.at(runs.points, form_.kind), warped(form_.warp, runs.margins)};
   }
 
-  EVENLY_LAZY std::vector<double> by_strips(std::span<const score_point> points,
-                                            function_ref<std::vector<double>(const kernel_points&)> of) const {
+  EVENLY_LAZY std::vector<double> by_strips(
+      std::span<const score_point> points, function_ref<std::vector<double>(const kernel_points&)> of) const {
     // With its covariances to a few hundred runs, this many stay in the second-level cache.
     constexpr std::size_t strip = 64;
     std::vector<double> all;

@@ -87,15 +87,16 @@ class rare_sampling {
   const final_sample& sample() const { return sample_; }
 
   EVENLY_LAZY rare_findings findings(const effort& spent) {
-    rare_findings found(sample_.has_chains ? rare_method::subset_simulation : rare_method::importance_sampling,
-                        spent);
+    rare_findings found(
+        sample_.has_chains ? rare_method::subset_simulation : rare_method::importance_sampling, spent);
     if (sample_.groups == 0) return found;
     found.limit = goal_.limit_in(sample_.sorted);
     // At a level that many runs tie on, none may lie beyond.
     const weighted_runs failures =
         runs_below(sample_.sorted, goal_.is_level() ? std::nextafter(found.limit, HUGE_VAL) : found.limit);
     if (failures.empty()) {
-      found.headline = unseen_chance(region_search::ordinary_runs(runs_.budget()) + sample_.ordinary_runs, spent);
+      found.headline =
+          unseen_chance(region_search::ordinary_runs(runs_.budget()) + sample_.ordinary_runs, spent);
       return found;
     }
     found.chance = sample_.chance_of(failures, spent);
@@ -191,10 +192,11 @@ class rare_sampling {
     for (weighted_run& run : sample_.sorted) run.weight *= static_cast<double>(earlier) / groups;
     for (std::size_t i = 0; i < whole * replicate_size_; ++i) {
       const std::size_t run = first + i;
-      sample_.sorted.push_back({.run = run,
-                                .margin = runs_.margins()[run],
-                                .weight = weight_at_density(last_mixture_.log_density(runs_.points()[run])) / groups,
-                                .group = earlier + i / replicate_size_});
+      sample_.sorted.push_back(
+          {.run = run,
+           .margin = runs_.margins()[run],
+           .weight = weight_at_density(last_mixture_.log_density(runs_.points()[run])) / groups,
+           .group = earlier + i / replicate_size_});
     }
     sort_by_margin(sample_.sorted);
   }

@@ -24,14 +24,22 @@ inline constexpr std::uint64_t kernel_runs_per_input = 5;
 
 class rare_study {
  public:
-  rare_study(std::string_view function, const input_set& inputs, const rare_options& options, staged_runs& runs,
-             const rare_goal& goal)
+  rare_study(std::string_view function, const input_set& inputs, const rare_options& options,
+             staged_runs& runs, const rare_goal& goal)
       : function_(function), inputs_(inputs), options_(options), runs_(runs), goal_(goal) {}
 
   EVENLY_LAZY rare_estimate run(bool is_pass_or_fail) {
+    const bool suits_kernel =
+        options_.method ? *options_.method == rare_method::kernel_fit : is_for_kernel(is_pass_or_fail);
+    const bool follows_journal = !options_.method && runs_.stored().size() > 0;
+    bool by_kernel =
+        follows_journal ? phase_of(runs_.stored().last_stage()) != phase::sampling : suits_kernel;
     std::optional<rare_findings> found;
-    if (starts_by_kernel(is_pass_or_fail)) found = kernel_study(function_, inputs_, options_, runs_, goal_).run();
-    if (!found) found = sampled();
+    // The kernel may hand over to sampling, and a journal's sampling to what suits a raised budget.
+    while (!found) {
+      found = by_kernel ? kernel_study(function_, inputs_, options_, runs_, goal_).run() : sampled();
+      by_kernel = !by_kernel && suits_kernel;
+    }
     runs_.finish();
     return estimate_from(*found);
   }
@@ -42,9 +50,11 @@ class rare_study {
   /// With more, the runs that the fit can take are too few to set its scales.
   static constexpr std::size_t most_inputs_for_kernel = 40;
 
-  bool starts_by_kernel(bool is_pass_or_fail) const {
-    if (options_.method) return *options_.method == rare_method::kernel_fit;
-    if (runs_.stored().size() > 0) return phase_of(runs_.stored().last_stage()) != phase::sampling;
+  /// A budget that is raised by this many times a search's own buys more with a new search than with more
+  /// runs from the old one's mixture. If the old search is in doubt, as many again will do.
+  static constexpr std::uint64_t least_raise_for_new_search = 3;
+
+  bool is_for_kernel(bool is_pass_or_fail) const {
     if (options_.runs < least_sampling_runs || options_.earlier_runs) return true;
     return options_.runs < least_budget_for_sampling && inputs_.size() <= most_inputs_for_kernel &&
            !is_pass_or_fail;
@@ -52,12 +62,12 @@ class rare_study {
 
   /// A journal's search is planned again with the budget that began it. That is not stored, but the size of
   /// its first stage leaves only a few to try.
-  EVENLY_LAZY rare_findings sampled() {
+  EVENLY_LAZY std::optional<rare_findings> sampled() {
     runs_.enter(phase::sampling);
     const staged_runs::history start = runs_.past();
     if (runs_.left() < least_sampling_runs) {
-      throw journal_mismatch{join("sampling needs ", least_sampling_runs, " runs beyond its first ", runs_.made(),
-                                  "; raise .runs to ", runs_.made() + least_sampling_runs)};
+      throw journal_mismatch{join("sampling needs ", least_sampling_runs, " runs beyond its first ",
+                                  runs_.made(), "; raise .runs to ", runs_.made() + least_sampling_runs)};
     }
     const std::size_t first_stage = runs_.stored().start_of(start.next_stage + 1) - start.next_stored;
     const auto [least, greatest] = region_search::budgets_with_first_stage(first_stage);
@@ -72,13 +82,25 @@ class rare_study {
     }
   }
 
-  EVENLY_LAZY rare_findings sampled_with(std::uint64_t budget) {
+  /// Nothing, if a raised budget should go to a new search.
+  EVENLY_LAZY std::optional<rare_findings> sampled_with(std::uint64_t budget) {
     const std::uint64_t allowed = runs_.left();
     const auto margins_at = [&](const score_points& batch) { return runs_.run_as_planned(batch); };
-    search_runs asked(inputs_.size(), budget, derive(options_.seed, stream::rare_event), margins_at);
+    const std::uint64_t first_seed = derive(options_.seed, stream::rare_event);
+    const std::uint64_t stage = runs_.past().next_stage;
+    search_runs asked(inputs_.size(), budget, stage == 0 ? first_seed : derive(first_seed, stage),
+                      margins_at);
     rare_sampling sampling(asked, goal_);
     sampling.run(options_.method == rare_method::subset_simulation);
-    if (budget < allowed) {
+    if (budget < allowed && !runs_.is_cancelled()) {
+      const std::uint64_t fresh =
+          options_.runs - (std::max)(runs_.made(), std::uint64_t{runs_.stored().size()});
+      const bool is_doubted = sampling.findings(runs_.spent()).headline.in_doubt();
+      if (fresh >= (is_doubted ? 1 : least_raise_for_new_search) * budget) {
+        runs_.keep_stored_before(UINT64_MAX);
+        runs_.end_phase();
+        return std::nullopt;
+      }
       asked.allow(allowed);
       sampling.use_runs_left();
     }
@@ -101,7 +123,8 @@ class rare_study {
       // A fit's points have one more score, for its noise.
       place.likeliest.resize(inputs_.size());
       const column_list values = inputs_at(function_, inputs, {&place.likeliest, 1});
-      regions.push_back({place.share, inputs.names, values_in(values, 0), own_scores(inputs, place.likeliest)});
+      regions.push_back(
+          {place.share, inputs.names, values_in(values, 0), own_scores(inputs, place.likeliest)});
     }
     return {doubted_if_on_fit(found.headline, runs_.spent()),
             index,
@@ -119,7 +142,8 @@ class rare_study {
   rare_goal goal_;
 };
 
-EVENLY_LAZY void check_rare_budget(std::string_view function, std::size_t inputs, const rare_options& options) {
+EVENLY_LAZY void check_rare_budget(std::string_view function, std::size_t inputs,
+                                   const rare_options& options) {
   const std::uint64_t for_kernel = (std::max)(least_kernel_runs, kernel_runs_per_input * inputs);
   if (options.method && *options.method != rare_method::kernel_fit) {
     check_count(function, "runs", options.runs, least_sampling_runs, max_count, ", as sampling needs many");
@@ -150,7 +174,8 @@ EVENLY_LAZY void check_rare_study(std::string_view function, const input_set& in
 EVENLY_LAZY rare_estimate study_rare(std::string_view function, const input_set& inputs,
                                      const erased_model& model, rare_goal goal, bool is_above,
                                      const rare_options& options) {
-  const std::array settings = {goal.limit, goal.chance, is_above ? 1.0 : 0.0, static_cast<double>(options.runs),
+  const std::array settings = {goal.limit, goal.chance, is_above ? 1.0 : 0.0,
+                               static_cast<double>(options.runs),
                                options.method ? static_cast<double>(*options.method) : -1};
   const auto study = [&] {
     staged_runs runs(function, inputs, model, options, is_above);

@@ -81,9 +81,10 @@ class region_search {
     return whole_budget / budget_per_ordinary_run;
   }
 
- /// The least and the greatest budget whose first stage has this many runs.
+  /// The least and the greatest budget whose first stage has this many runs.
   static std::pair<std::uint64_t, std::uint64_t> budgets_with_first_stage(std::uint64_t runs) {
-    return {(100 * runs + first_stage_percent - 1) / first_stage_percent, (100 * runs + 99) / first_stage_percent};
+    return {(100 * runs + first_stage_percent - 1) / first_stage_percent,
+            (100 * runs + 99) / first_stage_percent};
   }
 
  private:

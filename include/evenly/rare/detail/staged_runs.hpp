@@ -68,7 +68,8 @@ class staged_runs {
       };
     }
     if (stored_.size() > options.runs)
-      throw journal_mismatch{join("it has ", stored_.size(), " runs, and .runs is ", options.runs, "; raise .runs")};
+      throw journal_mismatch{
+          join("it has ", stored_.size(), " runs, and .runs is ", options.runs, "; raise .runs")};
   }
   staged_runs(const staged_runs&) = delete;
 
@@ -100,9 +101,10 @@ class staged_runs {
       return;
     }
     keep_stored_before(UINT64_MAX);
-    while (phase_of(past_.next_stage) != kind)
-      past_.next_stage = (past_.next_stage / stages_per_phase + 1) * stages_per_phase;
+    while (phase_of(past_.next_stage) != kind) end_phase();
   }
+
+  void end_phase() { past_.next_stage = (past_.next_stage / stages_per_phase + 1) * stages_per_phase; }
 
   EVENLY_LAZY run_design stage_at(const score_points& batch) const {
     run_design stage{inputs_.names(),

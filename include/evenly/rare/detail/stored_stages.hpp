@@ -61,8 +61,9 @@ struct stored_stages {
       file = open_journal(function, options.journal);
       design = file->own_plan(inputs);
       if (!design.is_weightless())
-        file->refuse_file("it holds the runs of a plan, and not of a rare event; give it to run_model, or its ",
-                          "table as .earlier_runs");
+        file->refuse_file(
+            "it holds the runs of a plan, and not of a rare event; give it to run_model, or its ",
+            "table as .earlier_runs");
     }
     take_root_design(function, options.cluster, design);
     results = run_results::none_of(design.size());
@@ -93,7 +94,8 @@ struct stored_stages {
     for (std::size_t j = 0; j < design.names.size(); ++j) {
       const std::vector<double>& column = stage.inputs[j];
       const double other = row == 0 ? column.back() : column.front();
-      const double slack = slack_of_gap * std::abs(column[row] - other) + slack_of_value * std::abs(column[row]);
+      const double slack =
+          slack_of_gap * std::abs(column[row] - other) + slack_of_value * std::abs(column[row]);
       if (!(std::abs(design.inputs[j][run] - column[row]) <= slack)) return false;
     }
     return true;

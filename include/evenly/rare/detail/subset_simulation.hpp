@@ -39,11 +39,12 @@ class subset_simulation {
       if (pass_size_ == 0) pass_size_ = size;
       dearest_pass_ = (std::max)(dearest_pass_, before - left());
     }
-    }
+  }
 
   /// Spends a budget that was raised on passes like the first, while there is room for one with a level more.
   EVENLY_LAZY void add_passes() {
-    while (pass_size_ > 0 && !runs_.is_cancelled() && left() >= dearest_pass_ + pass_size_) descend(pass_size_);
+    while (pass_size_ > 0 && !runs_.is_cancelled() && left() >= dearest_pass_ + pass_size_)
+      descend(pass_size_);
   }
 
   EVENLY_LAZY final_sample sample() const {

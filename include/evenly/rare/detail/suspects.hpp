@@ -16,14 +16,13 @@
 
 #include "evenly/rare/detail/margin_fit.hpp"
 #include "evenly/rare/detail/rare_sampling.hpp"
-#include "/tmp/x/knob.hpp"
 
 namespace evenly::detail {
 
 class suspects {
  public:
   /// A fit's errors have longer tails than it expects, most of all at kinks.
-  static inline const double widening = KNOB(widening, 2);
+  static constexpr double widening = 1.7;
 
   /// `limit` is a warped margin, and `tries` the calls of the fit.
   EVENLY_LAZY suspects(const margin_fit& fit, std::size_t dimension, double limit, std::uint64_t tries,
@@ -65,8 +64,8 @@ class suspects {
     return chances;
   }
 
-  /// Points from the inputs' density times min(p, 1 − p) + `floor` x p. A longer draw starts with a shorter one,
-  /// and each is spread evenly from the likeliest failure to the least likely.
+  /// Points from the inputs' density times min(p, 1 − p) + `floor` x p. A longer draw starts with a shorter
+  /// one, and each is spread evenly from the likeliest failure to the least likely.
   EVENLY_LAZY score_points draw(std::size_t count, double floor, std::uint64_t seed) const {
     std::vector<double> reached(points_.size());
     double sum = 0;

@@ -1,8 +1,8 @@
 #pragma once
 
-// Where the model gives no result. A fit cannot follow that, as there is no margin to fit. But the usual cause
-// is one input out of its range, such as a thickness below 0, and then that input's score is further out than
-// in any run that worked. Such an edge is found by bisection along the input's axis.
+// Where the model gives no result. A fit cannot follow that, as there is no margin to fit. But the usual
+// cause is one input out of its range, such as a thickness below 0, and then that input's score is further
+// out than in any run that worked. Such an edge is found by bisection along the input's axis.
 
 #include <algorithm>
 #include <cmath>
@@ -21,7 +21,8 @@ class working_range {
     for (std::size_t j = 0; j < inputs.names.size() && !unexplained_.empty(); ++j) {
       for (const double side : {-1.0, 1.0}) {
         edge& own = possible.emplace_back(edge{j, side});
-        for (const score_point& z : working) own.last_working = (std::max)(own.last_working, score_of(own, z));
+        for (const score_point& z : working)
+          own.last_working = (std::max)(own.last_working, score_of(own, z));
       }
     }
     while (!unexplained_.empty() && take_best_of(possible)) {
@@ -50,7 +51,8 @@ class working_range {
     score_points points;
     for (const edge& own : edges_) {
       const double beyond = normal_below(-own.first_broken);
-      if (normal_below(-own.last_working) - beyond < (std::max)(least_chance, enough_share * beyond)) continue;
+      if (normal_below(-own.last_working) - beyond < (std::max)(least_chance, enough_share * beyond))
+        continue;
       // The likeliest point at which this input has that score.
       score_point& z = points.emplace_back(inputs_.names.size());
       z[own.input] = 1;
