@@ -96,7 +96,8 @@ class rare_study {
       const std::uint64_t fresh =
           options_.runs - (std::max)(runs_.made(), std::uint64_t{runs_.stored().size()});
       const bool is_doubted = sampling.findings(runs_.spent()).headline.in_doubt();
-      if (fresh >= (is_doubted ? 1 : least_raise_for_new_search) * budget) {
+      const std::uint64_t needed = (is_doubted ? 1 : least_raise_for_new_search) * asked.points().size();
+      if (fresh >= (std::max)(needed, least_sampling_runs)) {
         runs_.keep_stored_before(UINT64_MAX);
         runs_.end_phase();
         return std::nullopt;
