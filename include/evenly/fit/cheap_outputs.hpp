@@ -18,18 +18,21 @@ class cheap_outputs {
   /// time.
   static constexpr std::size_t least_points = 8192;
   static constexpr std::size_t most_points = std::size_t{1} << 17;
+  /// A slow fit makes do with this least, for about 0.02.
+  static constexpr std::size_t least_slow_points = 2048;
   /// Between those, this keeps the cheap points' error well below that of the runs.
   static constexpr std::size_t points_per_run = 64;
   /// What is kept of each: its value, its weight, and the weight before it.
   static constexpr std::size_t numbers_per_point = 3;
 
-  static std::size_t points_for(std::size_t runs_of_fold) {
-    return std::clamp(std::bit_floor(points_per_run * runs_of_fold), least_points, most_points);
+  static std::size_t points_for(std::size_t runs_of_fold, bool is_slow = false) {
+    const std::size_t least = is_slow ? least_slow_points : least_points;
+    return std::clamp(std::bit_floor(points_per_run * runs_of_fold), least, most_points);
   }
 
   EVENLY_LAZY explicit cheap_outputs(const cross_fit& fit) {
     for (const cross_fit::fold& own : fit.folds()) {
-      const fit_points points = fit.space().fresh_points(folds_.size() + 1, points_for(own.size()));
+      const fit_points points = fit.space().fresh_points(folds_.size() + 1, points_for(own.size(), fit.is_slow()));
       const std::vector<double> values = own.model.at(fit.space(), points, 0, points.size());
       fold_values& next = folds_.emplace_back();
       next.sorted.resize(values.size());

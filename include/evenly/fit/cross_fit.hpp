@@ -69,6 +69,13 @@ class cross_fit {
     return std::all_of(folds_.begin(), folds_.end(),
                        [](const fold& own) { return own.model.is_polynomial(); });
   }
+  /// Whether cheap points would take most of the time. The models are then kernel fits, which miss too much to
+  /// need many.
+  bool is_slow() const {
+    std::size_t kernel_runs = 0;
+    for (const fold& own : folds_) kernel_runs += own.model.kernel_runs();
+    return kernel_runs > most_quick_kernel_runs;
+  }
   /// Whether the outputs are exactly a weighted sum of the inputs.
   EVENLY_LAZY bool is_plain_sum() const {
     const sparse_polynomial& g = folds_[0].model.polynomial();
@@ -93,6 +100,8 @@ class cross_fit {
   static constexpr double caution = 1.5;
   /// Past this, cheap points would no longer far outnumber the runs.
   static constexpr std::size_t most_runs_for_cheap_means = 16'384;
+  /// Over all the folds. A budget of 128 runs stays within it.
+  static constexpr std::size_t most_quick_kernel_runs = 1024;
 
   EVENLY_LAZY void standardize(const finished_runs& finished, std::span<const double> outputs) {
     running_moments spread;

@@ -96,6 +96,8 @@ class fold_model {
   /// The polynomial of the output. It is the model itself, unless a better one was found.
   const sparse_polynomial& polynomial() const { return polynomial_; }
   bool is_polynomial() const { return !exponential_ && !kernel_; }
+  /// Each of its values is a sum over this many runs.
+  std::size_t kernel_runs() const { return kernel_ ? kernel_->weights().size() : 0; }
   /// Whether the polynomial misses so much that, past the runs, it may go anywhere.
   bool is_polynomial_rough() const { return is_polynomial_rough_; }
 
@@ -116,7 +118,7 @@ class fold_model {
   static constexpr double most_error_of_other = 0.6;
 
   /// The kernel seldom improves on a fit this good, and would double the time.
-  static inline const double least_error_for_kernel = KNOB(least_error, 1e-5);
+  static inline const double least_error_for_kernel = KNOB(least_error, 1e-4);
   /// With less weight, the kernel gains less than the cheap points cost.
   static inline const double least_kernel_weight = KNOB(least_weight, 0.15);
 

@@ -69,11 +69,16 @@ class greedy_fit {
       if (passes_for_its_parents(next)) continue;
       choose(std::move(next));
     }
-    const std::vector<double> solution = fit_.solution(best_size_ + 1);
     chosen_.resize(best_size_);
-    best_.polynomial = {solution[0], std::move(chosen_), {solution.begin() + 1, solution.end()}};
+    best_.polynomial = polynomial_of(fit_.solution(best_size_ + 1));
     best_.misses = runs_.values_of(std::move(best_.misses));
     return std::move(best_);
+  }
+
+  /// After `run`: its terms fitted to other outputs, with their leave-one-out error but no misses.
+  EVENLY_LAZY polynomial_fit refitted(std::span<const double> outputs) const {
+    const growing_least_squares::other_fit found = fit_.fit_to(runs_.column_of_outputs(outputs), best_size_ + 1);
+    return {.polynomial = polynomial_of(found.solution), .error = found.error};
   }
 
  private:
@@ -121,6 +126,10 @@ class greedy_fit {
     /// How much of the squared error it would remove, after the discount.
     double gain() const { return outside > least_outside ? preference * overlap * overlap / outside : 0; }
   };
+
+  EVENLY_LAZY sparse_polynomial polynomial_of(const std::vector<double>& solution) const {
+    return {solution[0], chosen_, {solution.begin() + 1, solution.end()}};
+  }
 
   bool should_go_on() const {
     const auto next_columns = static_cast<double>(chosen_.size() + 2);

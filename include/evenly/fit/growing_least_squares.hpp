@@ -65,11 +65,7 @@ class growing_least_squares {
   double last_target_part() const { return target_parts_.back(); }
 
   /// Each row's miss, had that row been left out.
-  EVENLY_LAZY std::vector<double> leave_one_out_misses() const {
-    std::vector<double> misses = residual_;
-    for (std::size_t i = 0; i < rows(); ++i) misses[i] /= (std::max)(1 - leverages_[i], least_freedom);
-    return misses;
-  }
+  EVENLY_LAZY std::vector<double> leave_one_out_misses() const { return left_out(residual_, leverages_); }
 
   /// The trace of the inverse of the columns' matrix of products. It is their count if they are orthonormal.
   double inverse_trace() const { return inverse_trace_; }
@@ -79,11 +75,37 @@ class growing_least_squares {
     return back_substitute({target_parts_.data(), target_parts_.data() + count});
   }
 
+  struct other_fit {
+    std::vector<double> solution;
+    /// The sum of the squared leave-one-out misses.
+    double error = 0;
+  };
+
+  /// The first `count` columns fitted to another target, at the cost of one pass over their directions.
+  EVENLY_LAZY other_fit fit_to(std::vector<double> target, std::size_t count) const {
+    std::vector<double> parts(count);
+    std::vector<double> leverages(rows());
+    for (std::size_t k = 0; k < count; ++k) {
+      const std::vector<double>& direction = directions_[k];
+      parts[k] = dot(direction.data(), target.data(), rows());
+      add_multiple(target.data(), -parts[k], direction.data(), rows());
+      for (std::size_t i = 0; i < rows(); ++i) leverages[i] += direction[i] * direction[i];
+    }
+    const std::vector<double> misses = left_out(std::move(target), leverages);
+    return {back_substitute(std::move(parts)), dot(misses.data(), misses.data(), rows())};
+  }
+
  private:
   /// A row that alone decides a coefficient has leverage 1 and no residual. This keeps its 0 / 0 at 0.
   static constexpr double least_freedom = 1e-6;
 
   std::size_t rows() const { return residual_.size(); }
+
+  EVENLY_LAZY static std::vector<double> left_out(std::vector<double> misses,
+                                                  const std::vector<double>& leverages) {
+    for (std::size_t i = 0; i < misses.size(); ++i) misses[i] /= (std::max)(1 - leverages[i], least_freedom);
+    return misses;
+  }
 
   /// Turns a sum of the leading directions into the same sum of columns.
   EVENLY_LAZY std::vector<double> back_substitute(std::vector<double> parts) const {

@@ -15,6 +15,7 @@
 // `./run study models` set the constants, on its tuning families. Outputs are in the fit's own units.
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <cstddef>
 #include <vector>
@@ -35,7 +36,10 @@ class unseen_places {
 
   EVENLY_LAZY unseen_places(const cross_fit& fit, const run_design& design, const finished_runs& finished)
       : fit_(fit) {
-    const fit_points points = fit.space().fresh_points(cross_fit::points_for_unseen_places, probes);
+    fit_points points = fit.space().fresh_points(cross_fit::points_for_unseen_places, probes);
+    unmet_ = unmet_values_of(design, finished, points.values);
+    const std::size_t fewer = std::bit_ceil(slow_probes_per_run * fit.size());
+    if (fit.is_slow() && fewer < probes) points = fit.space().fresh_points(cross_fit::points_for_unseen_places, fewer);
     weights_.resize(points.size());
     for (std::size_t i = 0; i < points.size(); ++i)
       weights_[i] = points.weight(i) / static_cast<double>(points.size());
@@ -43,7 +47,6 @@ class unseen_places {
       claims_.push_back(own.model.at(fit.space(), points, 0, points.size()));
     least_output_ = *std::min_element(fit.outputs().begin(), fit.outputs().end());
     greatest_output_ = *std::max_element(fit.outputs().begin(), fit.outputs().end());
-    unmet_ = unmet_values_of(design, finished, points.values);
   }
 
   /// The standard error from what the fit claims where no run went.
@@ -61,6 +64,8 @@ class unseen_places {
   }
 
  private:
+  /// A slow fit is tried on just enough points to put this many in the worst 1 / n of the chance.
+  static constexpr std::size_t slow_probes_per_run = 8;
   /// Folds share most of their runs, so they disagree by less than they err.
   static constexpr double weight_of_disagreement = 2.2;
   /// Beyond the outputs' range, a fit's relative error is a few times what it is within it.
