@@ -12,7 +12,7 @@ const char* const description =
 
 namespace {
 
-const own_flag runs_flag("--runs", "N", "one budget, in place of 64, 256 and 1024");
+const own_flag runs_flag("--runs", "N", "one budget, in place of 32, 64, 256 and 1024");
 
 using evenly::estimate;
 constexpr std::size_t answers = problems::answer_names.size();
@@ -72,7 +72,7 @@ trial_cell run_cell(const problems::problem& task, const problems::true_answers&
 
 void run(const invocation& settings) {
   const std::vector<problems::problem> tasks = problems::analysis_models();
-  std::vector<std::uint64_t> budgets = {64, 256, 1024};
+  std::vector<std::uint64_t> budgets = {32, 64, 256, 1024};
   if (runs_flag.is_given()) budgets = {runs_flag.count_or(0)};
   table gains{"fit",
               "What a run is worth for the mean, and median half widths",

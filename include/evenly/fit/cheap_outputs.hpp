@@ -32,7 +32,8 @@ class cheap_outputs {
 
   EVENLY_LAZY explicit cheap_outputs(const cross_fit& fit) {
     for (const cross_fit::fold& own : fit.folds()) {
-      const fit_points points = fit.space().fresh_points(folds_.size() + 1, points_for(own.size(), fit.is_slow()));
+      const fit_points points =
+          fit.space().fresh_points(folds_.size() + 1, points_for(own.size(), fit.is_slow()));
       const std::vector<double> values = own.model.at(fit.space(), points, 0, points.size());
       fold_values& next = folds_.emplace_back();
       next.sorted.resize(values.size());

@@ -69,8 +69,8 @@ class cross_fit {
     return std::all_of(folds_.begin(), folds_.end(),
                        [](const fold& own) { return own.model.is_polynomial(); });
   }
-  /// Whether cheap points would take most of the time. The models are then kernel fits, which miss too much to
-  /// need many.
+  /// Whether cheap points would take most of the time. The models are then kernel fits, which miss too much
+  /// to need many.
   bool is_slow() const {
     std::size_t kernel_runs = 0;
     for (const fold& own : folds_) kernel_runs += own.model.kernel_runs();

@@ -19,15 +19,16 @@
 namespace evenly::detail {
 
 /// Each input in units of its own spread, or its normal score where its tail is long.
-EVENLY_LAZY kernel_points kernel_points_of(const fit_space& space, const fit_points& points, std::size_t first,
-                                           std::size_t count) {
+EVENLY_LAZY kernel_points kernel_points_of(const fit_space& space, const fit_points& points,
+                                           std::size_t first, std::size_t count) {
   kernel_points result(count, space.axes().size());
   for (std::size_t j = 0; j < result.dimension(); ++j) {
     const axis_basis& axis = space.axes()[j];
     if (axis.uses_scores()) {
       std::copy_n(&points.scores[j][first], count, result.coordinates.col(j));
     } else if (axis.size() > 0) {
-      std::copy_n(axis.at(&points.values[j][first], nullptr, count, 1).col(0), count, result.coordinates.col(j));
+      std::copy_n(axis.at(&points.values[j][first], nullptr, count, 1).col(0), count,
+                  result.coordinates.col(j));
     }
   }
   return result;
@@ -41,7 +42,8 @@ EVENLY_LAZY std::vector<double> kernel_values(const kernel_mean& mean, const fit
   std::vector<double> values;
   values.reserve(end - first);
   for (std::size_t top = first; top < end; top += strip) {
-    const std::vector<double> more = mean.at(kernel_points_of(space, points, top, next_piece(end - top, strip)));
+    const std::vector<double> more =
+        mean.at(kernel_points_of(space, points, top, next_piece(end - top, strip)));
     values.insert(values.end(), more.begin(), more.end());
   }
   return values;
@@ -66,7 +68,9 @@ class fold_kernel_maker {
   /// `chosen` lists the training runs among `space.runs()`, for each of which `outputs` has a value.
   EVENLY_LAZY fold_kernel_maker(const fit_space& space, std::span<const std::size_t> chosen,
                                 std::span<const double> outputs)
-      : all_(kernel_points_of(space, space.runs(), 0, space.runs().size())), chosen_(chosen), outputs_(outputs) {
+      : all_(kernel_points_of(space, space.runs(), 0, space.runs().size())),
+        chosen_(chosen),
+        outputs_(outputs) {
     // A table may list its runs in order, so the few that are used are picked by a hash.
     std::vector<double> keys;
     keys.reserve(chosen.size());
@@ -74,9 +78,11 @@ class fold_kernel_maker {
     order_ = order_of(keys);
   }
 
+  /// The shape is Matérn's, since the polynomial already serves the smooth models.
   EVENLY_LAZY fold_kernel make() const {
     const sample tuning = first_runs(most_tuning_runs);
-    const kernel settings = kernel_tuner(tuning.points, tuning.outputs, KNOB(gauss,0) ? kernel_shape::gaussian : kernel_shape::matern).run(tuning_steps).settings;
+    const kernel settings =
+        kernel_tuner(tuning.points, tuning.outputs, kernel_shape::matern).run(tuning_steps).settings;
     const sample fitted = first_runs(most_fitted_runs);
     const kernel_fit fit(settings, fitted.points, fitted.outputs);
 
@@ -88,17 +94,17 @@ class fold_kernel_maker {
     const std::vector<double> left_out = fit.leave_one_out_misses();
     for (std::size_t k = 0; k < left_out.size(); ++k) misses[order_[k]] = left_out[k];
     const double inputs_per_run = static_cast<double>(all_.dimension()) / static_cast<double>(chosen_.size());
-    return {fit.mean(), std::move(misses), KNOB(base_penalty, 1) * std::exp(penalty_per_input * inputs_per_run)};
+    return {fit.mean(), std::move(misses), std::exp(penalty_per_input * inputs_per_run)};
   }
 
  private:
-  /// More of either improve the fit little for their time.
-  static inline const std::size_t most_tuning_runs = KNOB(tuning_runs, 96);
+  /// More of any of these improve the fit little for their time.
+  static constexpr std::size_t most_tuning_runs = 96;
   static constexpr std::size_t most_fitted_runs = 384;
-  static inline const int tuning_steps = KNOB(steps, 20);
+  static constexpr int tuning_steps = 16;
   /// The tuning has seen the runs that are left out, so their misses flatter, the more so the more inputs it
   /// had to play with.
-  static inline const double penalty_per_input = KNOB(penalty_per_input, 6);
+  static constexpr double penalty_per_input = 8;
 
   struct sample {
     kernel_points points;

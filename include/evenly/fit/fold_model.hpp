@@ -118,9 +118,9 @@ class fold_model {
   static constexpr double most_error_of_other = 0.6;
 
   /// The kernel seldom improves on a fit this good, and would double the time.
-  static inline const double least_error_for_kernel = KNOB(least_error, 1e-4);
+  static constexpr double least_error_for_kernel = 1e-4;
   /// With less weight, the kernel gains less than the cheap points cost.
-  static inline const double least_kernel_weight = KNOB(least_weight, 0.15);
+  static constexpr double least_kernel_weight = 0.15;
 
   /// A wave needs high degrees from the start, which the usual search shuns. So among few inputs, where all
   /// degrees are tried, a bolder one is made too. It is taken only if it is far better, as it is more often
@@ -164,7 +164,8 @@ class fold_model {
     kernel_ = kernel.mean;
     kernel_weight_ = (std::min)(weight, 1.0);
     const double rest = 1 - kernel_weight_;
-    return kernel_weight_ * kernel_weight_ * own + 2 * kernel_weight_ * rest * shared + rest * rest * other.error;
+    return kernel_weight_ * kernel_weight_ * own + 2 * kernel_weight_ * rest * shared +
+           rest * rest * other.error;
   }
 
   /// A polynomial of the logarithm of the output's size.

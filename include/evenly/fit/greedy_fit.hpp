@@ -77,7 +77,8 @@ class greedy_fit {
 
   /// After `run`: its terms fitted to other outputs, with their leave-one-out error but no misses.
   EVENLY_LAZY polynomial_fit refitted(std::span<const double> outputs) const {
-    const growing_least_squares::other_fit found = fit_.fit_to(runs_.column_of_outputs(outputs), best_size_ + 1);
+    const growing_least_squares::other_fit found =
+        fit_.fit_to(runs_.column_of_outputs(outputs), best_size_ + 1);
     return {.polynomial = polynomial_of(found.solution), .error = found.error};
   }
 

@@ -21,7 +21,7 @@ struct index_polynomials {
   /// A polynomial this near to its model leaves the shares within a tenth of a per cent.
   static constexpr double near_enough = 1e-5;
   /// Nor is it worth coming nearer than this share of what the models themselves miss.
-  static inline const double share_of_unexplained = KNOB(frac, 0.3);
+  static constexpr double share_of_unexplained = 0.3;
 
   EVENLY_LAZY explicit index_polynomials(const cross_fit& fit) {
     for (const cross_fit::fold& own : fit.folds()) by_fold.push_back(own.model.polynomial());

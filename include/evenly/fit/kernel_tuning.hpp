@@ -15,7 +15,6 @@
 #include <vector>
 
 #include "evenly/fit/kernel.hpp"
-#include "/tmp/x/knob.hpp"
 
 namespace evenly::detail {
 
@@ -52,19 +51,21 @@ class kernel_tuner {
   static constexpr double least_noise = 1e-10;
   static constexpr double most_variance = 100;
 
-  // The start is a fit that is smooth over all the runs, with a little noise.
+  // The start is a fit that is smooth over all the runs, bends a little along their steepest direction, and
+  // has a little noise. The reach and the direction are lengths over all the inputs together.
 
-  static inline const double first_reach = KNOB(first_reach, 0.5);
-  static inline const double first_direction = KNOB(first_direction, 0.4);
+  static constexpr double first_reach = 0.5;
+  static constexpr double first_direction = 0.4;
   static constexpr double first_straight = 0.3;
-  static inline const double first_noise = KNOB(first_noise, 0.01);
+  static constexpr double first_noise = 0.01;
+  /// Short enough for the first steps to stay near that start.
   static constexpr double first_step_of_logarithm = 0.5;
-  static inline const double first_step_of_direction = KNOB(step_dir, 0.1);
+  static constexpr double first_step_of_direction = 0.1;
 
   /// What each unit of a scale, or of the direction's squared length, adds to the cost. Without these, a few
   /// runs are best explained by a fit that wiggles through each.
-  static inline const double cost_of_scale = KNOB(cost_of_scale, 1);
-  static inline const double cost_of_direction = KNOB(cost_of_direction, 1);
+  static constexpr double cost_of_scale = 1;
+  static constexpr double cost_of_direction = 1;
 
   struct setting {
     /// Riedmiller's 1.2 would take twice the steps to bring the noise of a smooth model down.
@@ -119,7 +120,8 @@ class kernel_tuner {
     for (std::size_t j = 0; j < dimension_; ++j) {
       const double* const own = runs_.coordinates.col(j);
       overlaps[j] = dot(own, outputs_.data(), runs_.count);
-      for (std::size_t i = 0; i < dimension_; ++i) normal(i, j) = dot(own, runs_.coordinates.col(i), runs_.count);
+      for (std::size_t i = 0; i < dimension_; ++i)
+        normal(i, j) = dot(own, runs_.coordinates.col(i), runs_.count);
       normal(j, j) += 1;
     }
     const columns upper = inverse_root(cholesky_factor(std::move(normal), 1));
@@ -181,7 +183,8 @@ class kernel_tuner {
 
   /// `g` is W times the derivative of the covariance by the squared distance. The cost's derivative by a
   /// stretched coordinate x of run i is then 2 Σₖ gᵢₖ (xᵢ − xₖ).
-  EVENLY_LAZY void set_slopes_of_distance(const kernel& now, const columns& g, const kernel_points& stretched) {
+  EVENLY_LAZY void set_slopes_of_distance(const kernel& now, const columns& g,
+                                          const kernel_points& stretched) {
     const std::size_t n = runs_.count;
     const std::vector<double> row_sums = combination_of(g, std::vector<double>(n, 1));
     const auto by_coordinate = [&](std::size_t j) {

@@ -39,7 +39,8 @@ class unseen_places {
     fit_points points = fit.space().fresh_points(cross_fit::points_for_unseen_places, probes);
     unmet_ = unmet_values_of(design, finished, points.values);
     const std::size_t fewer = std::bit_ceil(slow_probes_per_run * fit.size());
-    if (fit.is_slow() && fewer < probes) points = fit.space().fresh_points(cross_fit::points_for_unseen_places, fewer);
+    if (fit.is_slow() && fewer < probes)
+      points = fit.space().fresh_points(cross_fit::points_for_unseen_places, fewer);
     weights_.resize(points.size());
     for (std::size_t i = 0; i < points.size(); ++i)
       weights_[i] = points.weight(i) / static_cast<double>(points.size());
