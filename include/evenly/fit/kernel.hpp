@@ -102,7 +102,7 @@ struct kernel {
   EVENLY_LAZY columns factor_of(const kernel_points& runs, const columns& curved_part) const {
     columns covariance = whole_between(runs, runs, curved_part);
     for (std::size_t i = 0; i < runs.count; ++i) covariance(i, i) += noise + rounding * covariance(i, i);
-    return cholesky_factor(std::move(covariance), noise);
+    return covariance_factor(std::move(covariance), noise);
   }
 
  private:

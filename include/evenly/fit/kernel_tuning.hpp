@@ -124,7 +124,7 @@ class kernel_tuner {
         normal(i, j) = dot(own, runs_.coordinates.col(i), runs_.count);
       normal(j, j) += 1;
     }
-    const columns upper = inverse_root(cholesky_factor(std::move(normal), 1));
+    const columns upper = inverse_root(covariance_factor(std::move(normal), 1));
     std::vector<double> slopes = combination_of(upper, whitened(upper, overlaps));
     slopes.resize(dimension_);
     const double length = std::sqrt(dot(slopes.data(), slopes.data(), dimension_));

@@ -46,7 +46,7 @@ EVENLY_LAZY std::vector<double> combination_of(const columns& from, std::span<co
 }
 
 /// The lower L of a = L Lᵀ. A pivot that rounding takes below `least_pivot` is raised to it.
-EVENLY_LAZY columns cholesky_factor(columns a, double least_pivot) {
+EVENLY_LAZY columns covariance_factor(columns a, double least_pivot) {
   std::vector<double> factors(a.cols());
   for (std::size_t j = 0; j < a.cols(); ++j) {
     for (std::size_t k = 0; k < j; ++k) factors[k] = -a(j, k);
