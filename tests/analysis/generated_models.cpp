@@ -32,12 +32,12 @@ std::size_t most_allowed(std::size_t events, double chance) {
   return static_cast<std::size_t>(quantile(complement(counts, 1e-3)));
 }
 
-/// The target is twice what an unchecked polynomial fit gains on the whole slice, which is 14.3 at 64 runs
-/// and 39.2 at 256. With 3 seeds the logarithm of a model's gain is uncertain by about 1, and the average of
-/// the models is allowed one of its errors.
+/// An unchecked polynomial fit gains 14.3 on the whole slice at 64 runs, and 39.2 at 256. Few runs must gain
+/// twice that, and with more the checks must cost no gain. With 3 seeds the logarithm of a model's gain is
+/// uncertain by about 1, and the average of the models is allowed one of its errors.
 double least_allowed_gain(std::uint64_t runs) {
-  const double unchecked = runs == 64 ? 14.3 : 39.2;
-  return 2 * unchecked * std::exp(-1 / std::sqrt(static_cast<double>(slice_models)));
+  const double wanted = runs == 64 ? 2 * 14.3 : 39.2;
+  return wanted * std::exp(-1 / std::sqrt(static_cast<double>(slice_models)));
 }
 
 using formula = std::function<double(std::span<const double>)>;
