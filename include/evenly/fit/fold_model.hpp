@@ -81,6 +81,7 @@ class fold_model {
   /// At the points from `first` up to `end`.
   EVENLY_LAZY std::vector<double> at(const fit_space& space, const fit_points& points, std::size_t first,
                                      std::size_t end) const {
+    if (kernel_weight_ == 1) return kernel_values(*kernel_, space, points, first, end);
     std::vector<double> values =
         (exponential_ ? exponential_->exponent : polynomial_).at(space, points, first, end);
     if (exponential_) {

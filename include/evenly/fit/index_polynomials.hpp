@@ -18,6 +18,8 @@ namespace evenly::detail {
 struct index_polynomials {
   /// Enough for the most terms that a search takes.
   static constexpr std::size_t cheap_points = 1024;
+  /// A slow fit misses too much for the last of those terms to matter, and this takes a third of the time.
+  static constexpr std::size_t slow_points = 512;
   /// A polynomial this near to its model leaves the shares within a tenth of a per cent.
   static constexpr double near_enough = 1e-5;
   /// Nor is it worth coming nearer than this share of what the models themselves miss.
@@ -34,7 +36,8 @@ struct index_polynomials {
 
  private:
   EVENLY_LAZY void replace_others(const cross_fit& fit) {
-    const fit_points points = fit.space().fresh_points(cross_fit::points_for_indices, cheap_points);
+    const std::size_t count = fit.is_slow() ? slow_points : cheap_points;
+    const fit_points points = fit.space().fresh_points(cross_fit::points_for_indices, count);
     const auto folds = static_cast<double>(by_fold.size());
     column_list values;
     std::vector<double> average(points.size());
