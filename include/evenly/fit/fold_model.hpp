@@ -81,6 +81,7 @@ class fold_model {
   /// At the points from `first` up to `end`.
   EVENLY_LAZY std::vector<double> at(const fit_space& space, const fit_points& points, std::size_t first,
                                      std::size_t end) const {
+    if (kernel_weight_ == 1) return kernel_values(*kernel_, space, points, first, end);
     std::vector<double> values =
         (exponential_ ? exponential_->exponent : polynomial_).at(space, points, first, end);
     if (exponential_) {
@@ -96,6 +97,8 @@ class fold_model {
   /// The polynomial of the output. It is the model itself, unless a better one was found.
   const sparse_polynomial& polynomial() const { return polynomial_; }
   bool is_polynomial() const { return !exponential_ && !kernel_; }
+  /// Each of its values is a sum over this many runs.
+  std::size_t kernel_runs() const { return kernel_ ? kernel_->weights().size() : 0; }
   /// Whether the polynomial misses so much that, past the runs, it may go anywhere.
   bool is_polynomial_rough() const { return is_polynomial_rough_; }
 
@@ -116,9 +119,9 @@ class fold_model {
   static constexpr double most_error_of_other = 0.6;
 
   /// The kernel seldom improves on a fit this good, and would double the time.
-  static inline const double least_error_for_kernel = KNOB(least_error, 1e-5);
+  static constexpr double least_error_for_kernel = 1e-4;
   /// With less weight, the kernel gains less than the cheap points cost.
-  static inline const double least_kernel_weight = KNOB(least_weight, 0.15);
+  static constexpr double least_kernel_weight = 0.15;
 
   /// A wave needs high degrees from the start, which the usual search shuns. So among few inputs, where all
   /// degrees are tried, a bolder one is made too. It is taken only if it is far better, as it is more often
@@ -162,7 +165,8 @@ class fold_model {
     kernel_ = kernel.mean;
     kernel_weight_ = (std::min)(weight, 1.0);
     const double rest = 1 - kernel_weight_;
-    return kernel_weight_ * kernel_weight_ * own + 2 * kernel_weight_ * rest * shared + rest * rest * other.error;
+    return kernel_weight_ * kernel_weight_ * own + 2 * kernel_weight_ * rest * shared +
+           rest * rest * other.error;
   }
 
   /// A polynomial of the logarithm of the output's size.
