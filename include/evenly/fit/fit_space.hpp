@@ -102,15 +102,9 @@ class fit_space {
       if (is_mixed_[j] != 0) point.values[j] = point.scores[j];
     }
     if (!has_exact_means()) return point;
-    // Forward substitution undoes the copula.
-    for (const copula_term& term : inputs().copula) {
-      double& score = point.values[term.input][0];
-      if (term.source == term.input) {
-        score /= term.factor;
-      } else {
-        score -= term.factor * point.values[term.source][0];
-      }
-    }
+    std::vector<double> values = values_in(point.values, 0);
+    undo_copula(inputs(), values);
+    for (std::size_t j = 0; j < row.size(); ++j) point.values[j] = {values[j]};
     return point;
   }
 
