@@ -21,7 +21,7 @@ double normal_error_in_ulp(double u, double x) {
 
 }  // namespace
 
-TEST_CASE("the normal quantile is within 8 ulp over the whole open interval") {
+TEST_CASE("the normal quantile is within 4 ulp over the whole open interval") {
   std::mt19937_64 random(1);
   const auto uniform = [&] { return (static_cast<double>(random() >> 12) + 0.5) * 0x1p-52; };
   std::vector<double> u = {5e-324, 2.2250738585072014e-308, 1 - 0x1p-53, 0.5 + 0x1p-53, 0.5 - 0x1p-54};
@@ -35,7 +35,7 @@ TEST_CASE("the normal quantile is within 8 ulp over the whole open interval") {
     normal_quantiles(x, 0, 1);
     double worst = 0;
     for (std::size_t i = 0; i < u.size(); ++i) worst = std::max(worst, normal_error_in_ulp(u[i], x[i]));
-    CHECK(worst <= 8);
+    CHECK(worst <= 4);
     CHECK(std::ranges::equal(u, x,
                              [](double p, double z) { return std::isfinite(z) && (p < 0.5) == (z < 0); }));
   });

@@ -29,9 +29,7 @@ struct truncation_limits {
   static constexpr double upper_tail_start = 0.9;
   /// With this much probability above the range, its upper quantiles lose no digits that matter.
   static constexpr double ample_beyond = 0.25;
-  /// A table of the whole would be too coarse for a range with less probability, so that gets its own.
-  static constexpr double least_for_shared_table = 0.2;
-};
+  };
 
 /// The least tail that a distribution resolves, with room for its digits before the type underflows.
 template <distribution D>
@@ -55,7 +53,7 @@ void check_truncation(double lower, double upper, double less, double more) {
 
 /// `beyond` is the chance of passing the upper bound, with the digits that 1 - end would lose.
 EVENLY_LAZY marginal truncated_from_below(const marginal& whole, double lower, double upper, double start,
-                                          double end, double beyond, bool is_costly = false) {
+                                          double end, double beyond, std::optional<table_grain> grain) {
   // A point mass at `start` lies outside, and only u = 1 may reach an unbounded end.
   const double first = start == 0 ? 0 : std::nextafter(start, 1);
   const double last = (std::min)(end, most_coordinate<double>);
@@ -64,7 +62,7 @@ EVENLY_LAZY marginal truncated_from_below(const marginal& whole, double lower, d
     whole.quantiles(values);
     for (double& x : values) x = std::clamp(x, lower, upper);
   });
-  return {is_costly ? costly_kernel([=](double u) { return exact->quantile(u); }) : exact, std::nullopt,
+  return {grain ? with_table(exact, *grain) : exact, std::nullopt,
           [=](double q) {
             return beyond > truncation_limits::ample_beyond
                        ? exact->quantile(1 - q)
@@ -120,10 +118,11 @@ marginal truncated_by_cdf(const D& d, double lower, double upper) {
   }
   if (is_upper) return truncated_from_above(d, lower, upper, reached, beyond);
   check_truncation<D>(lower, upper, start, reached);
-  const bool shares_table =
-      boost_discrete<D> || (boost_costly<D> && reached - start > truncation_limits::least_for_shared_table);
-  return truncated_from_below(shares_table ? tabulated(d) : marginal(d), lower, upper, start, reached, beyond,
-                              boost_costly<D> && !shares_table);
+  if constexpr (boost_discrete<D>) {
+    return truncated_from_below(tabulated(d), lower, upper, start, reached, beyond, std::nullopt);
+  } else {
+    return truncated_from_below(d, lower, upper, start, reached, beyond, boost_costly<D> ? table_grain::coarse : table_grain::fine);
+  }
 }
 
 /// Only the quantile is known, so the probabilities come from inverting it.
@@ -135,7 +134,7 @@ EVENLY_LAZY marginal truncated_by_quantile(const marginal& whole, double lower, 
   const double start = last_before([&](double u) { return whole.quantile(u) >= lower; });
   const double end = last_before([&](double u) { return whole.quantile(u) > upper; });
   check_truncation<marginal>(lower, upper, start, end);
-  return truncated_from_below(whole, lower, upper, start, end, 1 - end);
+  return truncated_from_below(whole, lower, upper, start, end, 1 - end, table_grain::fine);
 }
 
 }  // namespace detail

@@ -62,6 +62,14 @@ EVENLY_ALWAYS_INLINE inline void settle(T& value) {
 #endif
 }
 
+/// The doubles in a cache line.
+inline constexpr std::size_t row_length = 8;
+
+/// The doubles that lie this many bytes into a table.
+EVENLY_ALWAYS_INLINE inline const double* row_at(const void* table, std::uint64_t place) {
+  return reinterpret_cast<const double*>(static_cast<const char*>(table) + place);
+}
+
 /// What can be spelt for any width, though some widths have a better way.
 template <std::size_t Bytes>
 struct general_instructions {
@@ -77,6 +85,17 @@ struct general_instructions {
     std::memcpy(values, &x, Bytes);
     for (const std::uint64_t value : values) all |= value;
     return (all >> 63) != 0;
+  }
+  /// Each lane has a row at its place in the table. Register k gets number k of each row.
+  EVENLY_ALWAYS_INLINE static void columns_of_rows(real_register<Bytes>* out, const void* table, const std::uint64_t* places) {
+    EVENLY_UNROLL
+    for (std::size_t k = 0; k < row_length; ++k) {
+#if EVENLY_VECTORS
+      out[k] = real_register<Bytes>{row_at(table, places[0])[k], row_at(table, places[1])[k]};
+#else
+      out[k] = row_at(table, places[0])[k];
+#endif
+    }
   }
   EVENLY_ALWAYS_INLINE static void join_halves(word& out, const word& low, const word& high) {
     out = ((low ^ high) & 0xffffffffU) ^ high;
@@ -187,6 +206,22 @@ struct instructions<32> : general_instructions<32> {
   EVENLY_TARGET_AVX2 static void square_root(real& out, const real& x) {
     asm("vsqrtpd {%1, %0|%0, %1}" : "=x"(out) : "x"(x));
   }
+  EVENLY_TARGET_AVX2 static void load_halves(real& out, const double* low, const double* high) {
+    using half = const real_register<16>;
+    asm("vmovapd {%1, %x0|%x0, %1}" : "=x"(out) : "m"(*reinterpret_cast<half*>(low)));
+    asm("vinsertf128 {$1, %1, %0, %0|%0, %0, %1, 1}" : "+x"(out) : "m"(*reinterpret_cast<half*>(high)));
+  }
+  EVENLY_TARGET_AVX2 static void columns_of_rows(real* out, const void* table, const std::uint64_t* places) {
+    EVENLY_UNROLL
+    for (std::size_t k = 0; k < row_length; k += 2) {
+      real even;
+      real odd;
+      load_halves(even, row_at(table, places[0]) + k, row_at(table, places[2]) + k);
+      load_halves(odd, row_at(table, places[1]) + k, row_at(table, places[3]) + k);
+      asm("vunpcklpd {%2, %1, %0|%0, %1, %2}" : "=x"(out[k]) : "x"(even), "x"(odd));
+      asm("vunpckhpd {%2, %1, %0|%0, %1, %2}" : "=x"(out[k + 1]) : "x"(even), "x"(odd));
+    }
+  }
 };
 
 template <>
@@ -216,6 +251,38 @@ struct instructions<64> : general_instructions<64> {
   }
   EVENLY_TARGET_AVX512 static void square_root(real& out, const real& x) {
     asm("vsqrtpd {%1, %0|%0, %1}" : "=v"(out) : "v"(x));
+  }
+  EVENLY_TARGET_AVX512 static void load_halves(real& out, const double* low, const double* high) {
+    using half = const real_register<32>;
+    asm("vmovapd {%1, %t0|%t0, %1}" : "=v"(out) : "m"(*reinterpret_cast<half*>(low)));
+    asm("vinsertf64x4 {$1, %1, %0, %0|%0, %0, %1, 1}" : "+v"(out) : "m"(*reinterpret_cast<half*>(high)));
+  }
+  /// Of four rows, from number k on: numbers k and k + 2 of each pair of rows, and numbers k + 1 and k + 3.
+  EVENLY_TARGET_AVX512 static void paired(real& first, real& second, const void* table, const std::uint64_t* places, std::size_t k) {
+    real even;
+    real odd;
+    load_halves(even, row_at(table, places[0]) + k, row_at(table, places[2]) + k);
+    load_halves(odd, row_at(table, places[1]) + k, row_at(table, places[3]) + k);
+    asm("vunpcklpd {%2, %1, %0|%0, %1, %2}" : "=v"(first) : "v"(even), "v"(odd));
+    asm("vunpckhpd {%2, %1, %0|%0, %1, %2}" : "=v"(second) : "v"(even), "v"(odd));
+  }
+  /// The even quarters of both registers, and their odd ones.
+  EVENLY_TARGET_AVX512 static void deal_quarters(real& even, real& odd, const real& a, const real& b) {
+    asm("vshuff64x2 {$0x88, %2, %1, %0|%0, %1, %2, 0x88}" : "=v"(even) : "v"(a), "v"(b));
+    asm("vshuff64x2 {$0xdd, %2, %1, %0|%0, %1, %2, 0xdd}" : "=v"(odd) : "v"(a), "v"(b));
+  }
+  EVENLY_TARGET_AVX512 static void columns_of_rows(real* out, const void* table, const std::uint64_t* places) {
+    EVENLY_UNROLL
+    for (std::size_t k = 0; k < row_length; k += 4) {
+      real low_first;
+      real low_second;
+      real high_first;
+      real high_second;
+      paired(low_first, low_second, table, places, k);
+      paired(high_first, high_second, table, places + 4, k);
+      deal_quarters(out[k], out[k + 2], low_first, high_first);
+      deal_quarters(out[k + 1], out[k + 3], low_second, high_second);
+    }
   }
 };
 #endif

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <atomic>
 #include <bit>
 #include <concepts>
@@ -54,6 +55,17 @@ struct pack {
     T values[lanes];  // NOLINT(*-c-arrays)
     store(values);
     for (std::size_t i = 0; i < lanes; ++i) to[i] = static_cast<Other>(values[i]);
+  }
+
+  /// For a pack of one register. Each lane has a row of doubles, so many bytes into the table, and pack k gets
+  /// number k of each row.
+  EVENLY_ALWAYS_INLINE static std::array<pack, row_length> columns_of_rows(const void* table, const std::uint64_t* places) {
+    real_register<Bytes> registers[row_length];  // NOLINT(*-c-arrays)
+    machine::columns_of_rows(registers, table, places);
+    std::array<pack, row_length> columns;
+    EVENLY_UNROLL
+    for (std::size_t k = 0; k < row_length; ++k) columns[k].part[0] = registers[k];
+    return columns;
   }
 
   EVENLY_ALWAYS_INLINE static pack repeated(const one& x) {

@@ -59,23 +59,33 @@ kernel_pointer erase_kernel(Kernel kernel) {
   return erase_kernel(std::move(kernel), [](kernel_use /*use*/) { return kernel_pointer(); });
 }
 
-/// From this many values on, an `inverse_table` is worth its 3,000 or so exact quantiles, given a few
-/// replicates.
+/// From this many values on, a coarse table is worth its exact quantiles, given a few replicates.
 inline constexpr double least_tabulated_values = 2048;
+/// A fine one takes 12,000, and its fitting takes as long again as those of a formula.
+inline constexpr double least_finely_tabulated_values = 32'768;
+
+EVENLY_LAZY kernel_pointer new_table(const kernel_pointer& exact, table_grain grain) {
+  return erase_kernel(inverse_table([=](double u) { return exact->quantile(u); }, grain));
+}
 
 /// A kernel that gives way to a table in a large design.
+EVENLY_LAZY kernel_pointer with_table(const kernel_pointer& exact, table_grain grain) {
+  const double least = grain == table_grain::fine ? least_finely_tabulated_values : least_tabulated_values;
+  return erase_kernel([=](std::span<double> values) { exact->quantiles(values); },
+                      [=](kernel_use use) { return use.values < least ? nullptr : new_table(exact, grain); });
+}
+
 template <std::invocable<double> Quantile>
-kernel_pointer costly_kernel(Quantile exact) {
-  return erase_kernel(
-      [=](std::span<double> values) { std::transform(values.begin(), values.end(), values.begin(), exact); },
-      [=](kernel_use use) {
-        return use.values < least_tabulated_values ? nullptr : erase_kernel(inverse_table(exact));
-      });
+kernel_pointer costly_kernel(Quantile exact, table_grain grain = table_grain::coarse) {
+  const auto each = [=](std::span<double> values) {
+    std::transform(values.begin(), values.end(), values.begin(), exact);
+  };
+  return with_table(erase_kernel(each), grain);
 }
 
 EVENLY_LAZY kernel_pointer table_kernel(const kernel_pointer& exact) {
   const kernel_pointer own = exact->faster_for({infinity});
-  return own ? own : erase_kernel(inverse_table([=](double u) { return exact->quantile(u); }));
+  return own ? own : new_table(exact, table_grain::coarse);
 }
 
 /// A kernel that never gives way to a table.
@@ -137,8 +147,8 @@ kernel_pointer faster_count_kernel(const D& d, kernel_use use) {
 
 template <distribution D>
 kernel_pointer kernel_of(const D& d) {
-  if constexpr (boost_costly<D>) {
-    return costly_kernel([d](double u) { return quantile_of(d, u); });
+  if constexpr (boost_tabulated<D>) {
+    return with_table(erase_kernel(quantile_kernel(d)), boost_costly<D> ? table_grain::coarse : table_grain::fine);
   } else if constexpr (boost_discrete<D>) {
     return erase_kernel(quantile_kernel(d), [d](kernel_use use) { return faster_count_kernel(d, use); });
   } else {

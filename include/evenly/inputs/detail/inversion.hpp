@@ -66,20 +66,6 @@ class by_inversion : public Law {
   void reset() const {}
 };
 
-/// One value by the vector kernel's polynomial, which is faster than `normal_score` where it holds.
-inline double quick_normal_score(double u) {
-  const double w = -std::log(4 * u * (1 - u)) - normal_centre_radius;
-  const double square = w * w;
-  if (!(w < normal_centre_radius)) return normal_score(u);
-  double even = 0;
-  double odd = 0;
-  for (std::size_t k = normal_centre.size(); k > 0; k -= 2) {
-    even = even * square + normal_centre[k - 2];
-    odd = odd * square + normal_centre[k - 1];
-  }
-  return (u - 0.5) * (even + w * odd);
-}
-
 /// Walks from the mode, so a draw takes about the root of the mean in steps, until the series is exact.
 class poisson_inverse {
  public:
