@@ -83,7 +83,7 @@ class joint_sampler {
 namespace detail {
 
 EVENLY_LAZY marginal standard_normal() {
-  return {erase_kernel([](std::span<double> values) { normal_quantiles(values, 0, 1); }), 0.0};
+  return {erase_kernel([](std::span<double> values) { return normal_quantiles(values, 0, 1); }), 0.0};
 }
 
 template <unit_cube_sampler S>

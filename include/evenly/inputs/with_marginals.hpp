@@ -107,16 +107,17 @@ class input_sampler {
   input_sampler(S cube, input_set inputs)
       : cube_(std::move(cube)), shape_(detail::checked_shape(name, cube_)), inputs_(std::move(inputs)) {
     detail::check_one_each(name, inputs_.size(), "inputs", shape_.dimension);
+    inputs_ = detail::with_tables(inputs_, shape_.points);
   }
 
   std::uint64_t size() const { return shape_.points; }
   std::size_t dimension() const { return shape_.dimension; }
 
   input_sampler replicate(std::uint64_t k) const requires replicable_sampler<S> {
-    return {cube_.replicate(k), inputs_};
+    return {cube_.replicate(k), *this};
   }
   input_sampler resized(std::uint64_t points) const requires extensible_sampler<S> {
-    return {cube_.resized(points), inputs_};
+    return {cube_.resized(points), *this};
   }
   void weights(std::uint64_t first, std::span<double> out) const requires weighted_sampler<S> {
     cube_.weights(first, out);
@@ -136,6 +137,9 @@ class input_sampler {
 
  private:
   static constexpr const char* name = detail::marginal_columns::name;
+
+  /// With the same tables, so that the same points give the same values.
+  input_sampler(S cube, const input_sampler& like) : cube_(std::move(cube)), shape_(detail::checked_shape(name, cube_)), inputs_(like.inputs_) {}
 
   S cube_;
   spec shape_;

@@ -206,20 +206,30 @@ struct instructions<32> : general_instructions<32> {
   EVENLY_TARGET_AVX2 static void square_root(real& out, const real& x) {
     asm("vsqrtpd {%1, %0|%0, %1}" : "=x"(out) : "x"(x));
   }
-  EVENLY_TARGET_AVX2 static void load_halves(real& out, const double* low, const double* high) {
-    using half = const real_register<16>;
-    asm("vmovapd {%1, %x0|%x0, %1}" : "=x"(out) : "m"(*reinterpret_cast<half*>(low)));
-    asm("vinsertf128 {$1, %1, %0, %0|%0, %0, %1, 1}" : "+x"(out) : "m"(*reinterpret_cast<half*>(high)));
+  /// The low halves of two runs of four numbers, and their high ones.
+  EVENLY_TARGET_AVX2 static void deal_halves(real& low, real& high, const double* first, const double* second) {
+    real a;
+    real b;
+    std::memcpy(&a, first, sizeof(a));
+    std::memcpy(&b, second, sizeof(b));
+    asm("vperm2f128 {$0x20, %2, %1, %0|%0, %1, %2, 0x20}" : "=x"(low) : "x"(a), "x"(b));
+    asm("vperm2f128 {$0x31, %2, %1, %0|%0, %1, %2, 0x31}" : "=x"(high) : "x"(a), "x"(b));
+  }
+  EVENLY_TARGET_AVX2 static void interleave(real* out, const real& even, const real& odd) {
+    asm("vunpcklpd {%2, %1, %0|%0, %1, %2}" : "=x"(out[0]) : "x"(even), "x"(odd));
+    asm("vunpckhpd {%2, %1, %0|%0, %1, %2}" : "=x"(out[1]) : "x"(even), "x"(odd));
   }
   EVENLY_TARGET_AVX2 static void columns_of_rows(real* out, const void* table, const std::uint64_t* places) {
     EVENLY_UNROLL
-    for (std::size_t k = 0; k < row_length; k += 2) {
-      real even;
-      real odd;
-      load_halves(even, row_at(table, places[0]) + k, row_at(table, places[2]) + k);
-      load_halves(odd, row_at(table, places[1]) + k, row_at(table, places[3]) + k);
-      asm("vunpcklpd {%2, %1, %0|%0, %1, %2}" : "=x"(out[k]) : "x"(even), "x"(odd));
-      asm("vunpckhpd {%2, %1, %0|%0, %1, %2}" : "=x"(out[k + 1]) : "x"(even), "x"(odd));
+    for (std::size_t k = 0; k < row_length; k += 4) {
+      real even_low;
+      real even_high;
+      real odd_low;
+      real odd_high;
+      deal_halves(even_low, even_high, row_at(table, places[0]) + k, row_at(table, places[2]) + k);
+      deal_halves(odd_low, odd_high, row_at(table, places[1]) + k, row_at(table, places[3]) + k);
+      interleave(out + k, even_low, odd_low);
+      interleave(out + k + 2, even_high, odd_high);
     }
   }
 };

@@ -31,7 +31,10 @@ struct kernel_use {
 
 struct erased_kernel {
   virtual ~erased_kernel() = default;
-  virtual void quantiles(std::span<double> values) const = 0;
+  /// A kernel that checks itself may be given any numbers, and returns whether all its values are finite. Any
+  /// other returns true.
+  virtual bool quantiles(std::span<double> values) const = 0;
+  virtual bool checks_itself() const = 0;
   /// A faster kernel whose set-up this many values repay, if there is one.
   virtual kernel_pointer faster_for(kernel_use /*use*/) const { return nullptr; }
 
@@ -41,12 +44,23 @@ struct erased_kernel {
   }
 };
 
+template <class Kernel>
+concept self_checking = std::same_as<std::invoke_result_t<const Kernel&, std::span<double>>, bool>;
+
 template <std::invocable<std::span<double>> Kernel, std::invocable<kernel_use> Faster>
 kernel_pointer erase_kernel(Kernel kernel, Faster faster) {
   struct holder final : erased_kernel {
     holder(Kernel&& moved_kernel, Faster&& moved_faster)
         : apply(std::move(moved_kernel)), make_faster(std::move(moved_faster)) {}
-    void quantiles(std::span<double> values) const override { apply(values); }
+    bool quantiles(std::span<double> values) const override {
+      if constexpr (self_checking<Kernel>) {
+        return apply(values);
+      } else {
+        apply(values);
+        return true;
+      }
+    }
+    bool checks_itself() const override { return self_checking<Kernel>; }
     kernel_pointer faster_for(kernel_use use) const override { return make_faster(use); }
     Kernel apply;
     Faster make_faster;

@@ -8,9 +8,17 @@
 #include <string_view>
 #include <vector>
 
+#include "evenly/inputs/detail/marginal_columns.hpp"
 #include "evenly/inputs/input_set.hpp"
 
 namespace evenly::detail {
+
+/// The same inputs, through tables where a design of so many points repays them.
+EVENLY_LAZY input_set with_tables(const input_set& inputs, std::uint64_t points) {
+  input_data data = internals::data_of(inputs);
+  marginal_columns::tabulate_where_it_pays(data.marginals, static_cast<double>(points));
+  return input_set(share(std::move(data)));
+}
 
 /// Turns whole rows of the unit cube into the inputs' values, as a plan does. If it throws, they are
 /// unchanged.

@@ -27,7 +27,7 @@ class inverse_table {
     while (!fit_pieces()) ++bits_;
   }
 
-  void operator()(std::span<double> values) const { evaluate_pieces({pieces_, bits_}, values, exact_); }
+  bool operator()(std::span<double> values) const { return evaluate_pieces({pieces_, bits_}, values, exact_); }
 
  private:
   using node_values = std::array<double, row_length>;

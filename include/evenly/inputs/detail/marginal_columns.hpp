@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <cfloat>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -28,25 +30,28 @@ class marginal_columns {
     const double values_each =
         static_cast<double>(shape.points) * static_cast<double>(marginals.size() == 1 ? shape.dimension : 1);
     tabulate_where_it_pays(marginals, values_each);
+    // One kernel for the whole tile spares taking its columns out.
+    const auto is_like_first = [&](const marginal& input) { return are_copies(input, marginals.front()); };
+    if (std::all_of(marginals.begin(), marginals.end(), is_like_first)) marginals.erase(marginals.begin() + 1, marginals.end());
     return shared<marginal_columns>::make(std::move(marginals), shape.dimension, largest);
   }
 
   marginal_columns(std::vector<marginal> marginals, std::size_t dimension, double largest)
-      : marginals_(std::move(marginals)), dimension_(dimension), largest_(largest) {}
+      : marginals_(std::move(marginals)), dimension_(dimension), largest_(largest) {
+    for (const marginal& input : marginals_) needs_checks_ = needs_checks_ || !kernel_in(input)->checks_itself();
+  }
 
   /// Returns false, with the tile spoilt, if any value fails.
   EVENLY_LAZY bool try_to_map(std::span<double> tile) const {
-    if (!all_probabilities(tile)) return false;
+    if (needs_checks_ && !all_probabilities(tile)) return false;
     try {
-      if (marginals_.size() == 1) {
-        kernel_in(marginals_.front())->quantiles(tile);
-      } else {
-        for (std::size_t j = 0; j < dimension_; ++j) map_column(j, tile);
+      for (std::size_t j = 0; j < marginals_.size(); ++j) {
+        if (!(marginals_.size() == 1 ? kernel_in(marginals_[0])->quantiles(tile) : map_column(j, tile))) return false;
       }
     } catch (const std::exception&) {
       return false;
     }
-    return all_magnitudes_within(tile, largest_);
+    return (!needs_checks_ && largest_ == DBL_MAX) || all_magnitudes_within(tile, largest_);
   }
 
   /// Of value `index` in a tile, with an error that names its place.
@@ -75,8 +80,7 @@ class marginal_columns {
     return x;
   }
 
- private:
-  /// Copies of one marginal share one table. Tables are few beside the work of making one, so a list finds
+ /// Copies of one marginal share one table. Tables are few beside the work of making one, so a list finds
   /// them.
   EVENLY_LAZY static void tabulate_where_it_pays(std::vector<marginal>& inputs, double values_each) {
     std::vector<marginal> exact = inputs;
@@ -94,18 +98,22 @@ class marginal_columns {
     }
   }
 
-  void map_column(std::size_t j, std::span<double> tile) const {
+  private:
+  bool map_column(std::size_t j, std::span<double> tile) const {
     alignas(64) std::array<double, most_tile_rows> column;
     const std::size_t stride = dimension_;
     const std::size_t count = tile.size() / stride;
     copy_strided(&tile[j], stride, column.data(), 1, count);
-    kernel_in(marginals_[j])->quantiles({column.data(), count});
+    const bool are_finite = kernel_in(marginals_[j])->quantiles({column.data(), count});
     copy_strided(column.data(), 1, &tile[j], stride, count);
+    return are_finite;
   }
 
   std::vector<marginal> marginals_;
   std::size_t dimension_;
   double largest_;
+  /// Some kernel does not check its own probabilities and values.
+  bool needs_checks_ = false;
 };
 
 }  // namespace evenly::detail

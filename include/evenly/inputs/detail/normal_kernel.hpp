@@ -29,9 +29,9 @@ inline double far_normal_score(double u) {
   return z;
 }
 
-/// Replaces probabilities in [0, 1] by normal quantiles, infinite at the ends.
-EVENLY_LAZY void normal_quantiles(std::span<double> values, double mean, double deviation) {
-  evaluate_pieces({normal_table, normal_table_bits, true, mean, deviation}, values,
+/// Replaces probabilities in [0, 1] by normal quantiles, infinite at the ends. Returns whether all are finite.
+EVENLY_LAZY bool normal_quantiles(std::span<double> values, double mean, double deviation) {
+  return evaluate_pieces({normal_table, normal_table_bits, true, mean, deviation}, values,
                   [=](double u) { return mean + deviation * far_normal_score(u); });
 }
 

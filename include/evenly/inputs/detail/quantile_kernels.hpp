@@ -53,9 +53,8 @@ EVENLY_ALWAYS_INLINE inline Reals standard_exponential(const Reals& u) {
 template <one_of<boost::math::normal_distribution> D>
 auto quantile_kernel(const D& d) {
   const auto mean = static_cast<double>(d.location());
-  const auto deviation = static_cast<double>(d.scale());
-  return if_valid(deviation > 0,
-                  [=](std::span<double> values) { normal_quantiles(values, mean, deviation); });
+  const double deviation = d.scale() > 0 ? static_cast<double>(d.scale()) : std::nan("");
+  return [=](std::span<double> values) { return normal_quantiles(values, mean, deviation); };
 }
 
 EVENLY_LAZY void exponentiate(std::span<double> values) {

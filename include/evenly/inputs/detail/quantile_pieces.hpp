@@ -52,9 +52,29 @@ struct quantile_pieces {
   double scale = 1;
 };
 
-/// Replaces probabilities by their quantiles. `exact` is given any value for which the pieces have no finite
-/// one, and so any that is no probability.
-EVENLY_LAZY void evaluate_pieces(const quantile_pieces& table, std::span<double> values,
+/// In pairs of terms, for a short chain of instructions. The constant comes last, so the sum rounds once.
+template <real_pack Reals>
+EVENLY_ALWAYS_INLINE inline Reals polynomial_at(const std::array<Reals, row_length>& c, const Reals& x) {
+  const Reals square = x * x;
+  Reals rest = multiply_add(c[7], square, multiply_add(c[6], x, c[5]));
+  rest = multiply_add(rest, square, multiply_add(c[4], x, c[3]));
+  rest = multiply_add(rest, square, multiply_add(c[2], x, c[1]));
+  return multiply_add(rest, x, c[0]);
+}
+
+/// Gives to the exact function the chances whose values are not finite. Returns whether all are now.
+EVENLY_LAZY bool mend_values(std::span<double> values, const double* chances, function_ref<double(double)> exact) {
+  bool are_finite = true;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (std::isfinite(values[i])) continue;
+    if (chances[i] >= 0 && chances[i] <= 1) values[i] = exact(chances[i]);
+    are_finite = are_finite && std::isfinite(values[i]);
+  }
+  return are_finite;
+}
+
+/// Replaces probabilities by their quantiles, and anything else by NaN. Returns whether all are finite.
+EVENLY_LAZY bool evaluate_pieces(const quantile_pieces& table, std::span<double> values,
                                  function_ref<double(double)> exact) {
   // With its places and offsets, 3 KB of the first-level cache.
   constexpr std::size_t block = 128;
@@ -65,7 +85,8 @@ EVENLY_LAZY void evaluate_pieces(const quantile_pieces& table, std::span<double>
   const std::uint64_t last = table.list.size() / (table.is_symmetric ? 1 : 2) - 1;
   const std::uint64_t to_twin = table.is_symmetric ? 0 : sizeof(quantile_piece);
   const std::uint64_t mirror = table.is_symmetric ? sign_bit : 0;
-  dispatch([=, first_piece = table.list.data(), shift = table.shift,
+  bool are_finite = true;
+  dispatch([=, &are_finite, first_piece = table.list.data(), shift = table.shift,
             scale = table.scale]<word_pack Words>() EVENLY_ALWAYS_INLINE {
     using words = typename Words::one;
     using reals = typename words::reals;
@@ -94,11 +115,7 @@ EVENLY_LAZY void evaluate_pieces(const quantile_pieces& table, std::span<double>
       }
       words unsound = 0;
       for (std::size_t i = 0; i < count; i += words::lanes) {
-        const std::array<reals, row_length> terms = reals::columns_of_rows(first_piece, &places[i]);
-        const reals offset = reals::load(&offsets[i]);
-        reals sum = terms.back();
-        EVENLY_UNROLL
-        for (std::size_t k = row_length - 1; k > 0; --k) sum = multiply_add(sum, offset, terms[k - 1]);
+        const reals sum = polynomial_at(reals::columns_of_rows(first_piece, &places[i]), reals::load(&offsets[i]));
         const words sign = (0.5 - reals::load(&chances[i])).template as<words>() & mirror;
         const reals result = multiply_add((sum.template as<words>() ^ sign).template as<reals>(), scale, shift);
         // Only the greatest exponent carries into the sign bit.
@@ -106,12 +123,10 @@ EVENLY_LAZY void evaluate_pieces(const quantile_pieces& table, std::span<double>
         result.store(x + i);
       }
       if (is_ragged) std::memcpy(own, x, count * sizeof(double));
-      if (!unsound.any_negative()) continue;
-      for (std::size_t i = 0; i < count; ++i) {
-        if (!std::isfinite(own[i])) own[i] = exact(chances[i]);
-      }
+      if (unsound.any_negative() && !mend_values({own, count}, chances.data(), exact)) are_finite = false;
     }
   });
+  return are_finite;
 }
 
 }  // namespace evenly::detail

@@ -55,10 +55,9 @@ class kernel_study {
  private:
   // How the runs are shared out. `./run study rare` measures these together.
 
-  /// A quarter of the budget checks the fit. Beyond the most, runs improve the fit less than they do the
-  /// check.
+  /// A quarter of the budget checks the fit. So does all that is beyond the most that it can take.
   static constexpr std::uint64_t runs_per_checking_run = 4;
-  static constexpr std::uint64_t most_learning_runs = 360;
+  static constexpr std::uint64_t most_learning_runs = margin_fit::most_runs;
   /// Of the learning runs. A smaller box would more often miss a region, and a larger one leave its edge
   /// rough.
   static constexpr double box_share = 0.35;

@@ -50,9 +50,11 @@ class margin_fit {
  public:
   /// The margins are finite, and `centre` is near the limit.
   EVENLY_LAZY margin_fit(const input_coordinates& coordinates, const known_runs& runs, double centre)
-      : coordinates_(coordinates),
-        form_(best_form(chosen(runs, centre, most_tuning_runs), centre)),
-        fit_(fitted(chosen(runs, centre, most_fitted_runs))) {}
+      : coordinates_(coordinates), form_(best_form(chosen(runs, centre), centre)), fit_(fitted(chosen(runs, centre))) {}
+
+  /// The time grows as the cube of this. The kernel is tuned on all that it passes through, since a kink that only
+  /// the others show would throw it far off.
+  static constexpr std::size_t most_runs = 256;
 
   /// All that follows is in warped margins.
   const margin_warp& warp() const { return form_.warp; }
@@ -75,9 +77,6 @@ class margin_fit {
   }
 
  private:
-  /// The time grows as the cube of these.
-  static constexpr std::size_t most_tuning_runs = 160;
-  static constexpr std::size_t most_fitted_runs = 384;
   /// Enough to bring the noise of an exact model down to its least.
   static constexpr int tuning_steps = 30;
   /// Widths are tried from the usual size of a margin down, by this factor each, while they do better.
@@ -96,15 +95,15 @@ class margin_fit {
   };
 
   /// Of too many runs, those nearest to the limit, and as many again from all over.
-  EVENLY_LAZY static known_runs chosen(const known_runs& runs, double centre, std::size_t most) {
-    if (runs.size() <= most) return runs;
+  EVENLY_LAZY static known_runs chosen(const known_runs& runs, double centre) {
+ if (runs.size() <= most_runs) return runs;
     std::vector<double> keys(runs.size());
     for (std::size_t i = 0; i < keys.size(); ++i) keys[i] = std::abs(runs.margins[i] - centre);
     const std::vector<std::size_t> nearest = order_of(keys);
     for (std::size_t k = 0; k < keys.size(); ++k)
-      keys[nearest[k]] = k < most / 2 ? -1 : static_cast<double>(mix(nearest[k] + 1));
+      keys[nearest[k]] = k < most_runs / 2 ? -1 : static_cast<double>(mix(nearest[k] + 1));
     std::vector<std::size_t> order = order_of(keys);
-    order.resize(most);
+    order.resize(most_runs);
     known_runs result;
     for (const std::size_t run : order) result.add(runs.points[run], runs.margins[run]);
     return result;
