@@ -1,8 +1,11 @@
 #include <boost/math/distributions/beta.hpp>
 #include <boost/math/distributions/exponential.hpp>
+#include <boost/math/distributions/extreme_value.hpp>
 #include <boost/math/distributions/gamma.hpp>
+#include <boost/math/distributions/logistic.hpp>
 #include <boost/math/distributions/lognormal.hpp>
 #include <boost/math/distributions/poisson.hpp>
+#include <boost/math/distributions/skew_normal.hpp>
 #include <boost/math/distributions/students_t.hpp>
 #include <boost/math/distributions/triangular.hpp>
 #include <boost/math/distributions/uniform.hpp>
@@ -63,7 +66,56 @@ void check_table(const D& d) {
   CHECK(inexact_tails == 0);
 }
 
+/// Against the exact quantiles of a tail that is longer and shorter by 1e-12 of itself.
+void check_fine_table(const marginal& input) {
+  const marginal table = tabulated(input);
+  const std::vector<double> u = probabilities();
+  std::vector<double> x = u;
+  table.quantiles(x);
+  std::size_t misses = 0;
+  std::size_t falls = 0;
+  std::size_t from_table = 0;
+  for (std::size_t i = 1; i < u.size(); i += 7) {
+    const double tail = std::min(u[i], 1 - u[i]);
+    if (tail < 0x1p-20) continue;
+    const double slack = 1e-12 * tail + 0x1p-51;
+    const double rounding = 0x1p-49 * std::abs(x[i]);
+    misses +=
+        input.quantile(u[i] - slack) - rounding <= x[i] && x[i] <= input.quantile(u[i] + slack) + rounding
+            ? 0U
+            : 1U;
+    falls += x[i] < x[i - 1] ? 1U : 0U;
+    from_table += x[i] != input.quantile(u[i]) ? 1U : 0U;
+  }
+  CHECK(misses == 0);
+  CHECK(falls == 0);
+  CHECK(from_table > 100);
+}
+
 }  // namespace
+
+TEST_CASE("a fine table keeps the exact quantile's accuracy") {
+  check_fine_table(bm::extreme_value(3, 2));
+  check_fine_table(bm::logistic(0, 1));
+  check_fine_table(bm::weibull(0.7, 2));
+  check_fine_table(bm::skew_normal_distribution<double, quick>(0, 1, 3));
+  check_fine_table(truncated(bm::normal(1, 2), 0, 9));
+  check_fine_table(truncated(bm::triangular(0, 1, 5), 0.2, 4));
+  check_fine_table(rescaled(bm::lognormal(0, 1), {10, -2}));
+}
+
+TEST_CASE("only a large sample pays for a fine table, with or without names") {
+  const marginal gumbel = bm::extreme_value(3, 2);
+  const auto first_rows = [](std::uint64_t points, const auto& inputs) {
+    std::vector<double> values(64);
+    with_marginals(sobol({points, 1}), inputs).fill(0, values);
+    return values;
+  };
+  CHECK(first_rows(32'767, gumbel) == first_rows(64, untabulated(gumbel)));
+  CHECK(first_rows(32'768, gumbel) == first_rows(64, tabulated(gumbel)));
+  CHECK(first_rows(32'768, gumbel) != first_rows(64, gumbel));
+  CHECK(first_rows(32'768, input_set{{"flood", gumbel}}) == first_rows(32'768, gumbel));
+}
 
 TEST_CASE("the closed-form kernels agree with Boost.Math, ends included") {
   check_kernel(bm::uniform(1, 3), 1, 3);

@@ -30,6 +30,12 @@ TEST_CASE("the normal quantile is within 4 ulp over the whole open interval") {
              {uniform(), std::exp2(-1073 * uniform()), std::exp2(-45 * uniform()),
               1 - std::exp2(-52 * uniform()), 0.5 + std::exp2(-2 - 50 * uniform()), 0.001 * uniform()});
   }
+  // Each piece's ends, and the seams between the table, Newton's method and the series.
+  for (int k = 0; k < 32 * 15; ++k) {
+    const double join = std::ldexp(1 - k % 32 / 64.0, -1 - k / 32);
+    if (k > 0) u.insert(u.end(), {join, std::nextafter(join, 0), 1 - join});
+  }
+  u.insert(u.end(), {0.9e-290, 1.1e-290});
   test::on_every_path([&] {
     std::vector<double> x = u;
     normal_quantiles(x, 0, 1);
@@ -38,5 +44,18 @@ TEST_CASE("the normal quantile is within 4 ulp over the whole open interval") {
     CHECK(worst <= 4);
     CHECK(std::ranges::equal(u, x,
                              [](double p, double z) { return std::isfinite(z) && (p < 0.5) == (z < 0); }));
+  });
+}
+
+TEST_CASE("the normal quantile does not step back where two pieces join") {
+  std::vector<double> u;
+  for (int k = 32 * 13 - 1; k >= 0; --k) {
+    const double join = std::ldexp(1 - k % 32 / 64.0, -1 - k / 32);
+    u.insert(u.end(), {std::nextafter(join, 0), join, std::nextafter(join, 1)});
+  }
+  test::on_every_path([&] {
+    std::vector<double> x = u;
+    normal_quantiles(x, 0, 1);
+    CHECK(std::ranges::is_sorted(x));
   });
 }

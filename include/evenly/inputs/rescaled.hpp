@@ -44,21 +44,21 @@ EVENLY_LAZY void mirrored_quantiles(const erased_kernel& kernel, const marginal&
 EVENLY_LAZY kernel_pointer rescaled_kernel(const kernel_pointer& kernel, const marginal& input,
                                            const rescaling& by) {
   const auto exact = [=](std::span<double> values) {
-        if (by.scale > 0) {
-          kernel->quantiles(values);
-        } else {
-          mirrored_quantiles(*kernel, input, values);
-        }
-        for (double& x : values) x = by.shift + by.scale * x;
-      };
-  return erase_kernel(exact,
-      [=](kernel_use use) -> kernel_pointer {
-        // Turning each probability over takes longer than a table does.
-        if (by.scale < 0 && use.values >= least_finely_tabulated_values) return new_table(erase_kernel(exact), table_grain::fine);
-        const kernel_pointer faster = kernel->faster_for(use);
-        if (!faster) return nullptr;
-        return rescaled_kernel(faster, use.allows_rounding ? marginal(faster, std::nullopt) : input, by);
-      });
+    if (by.scale > 0) {
+      kernel->quantiles(values);
+    } else {
+      mirrored_quantiles(*kernel, input, values);
+    }
+    for (double& x : values) x = by.shift + by.scale * x;
+  };
+  return erase_kernel(exact, [=](kernel_use use) -> kernel_pointer {
+    // Turning each probability over takes longer than a table does.
+    if (by.scale < 0 && use.values >= least_finely_tabulated_values)
+      return new_table(erase_kernel(exact), table_grain::fine);
+    const kernel_pointer faster = kernel->faster_for(use);
+    if (!faster) return nullptr;
+    return rescaled_kernel(faster, use.allows_rounding ? marginal(faster, std::nullopt) : input, by);
+  });
 }
 
 }  // namespace detail

@@ -29,7 +29,7 @@ struct truncation_limits {
   static constexpr double upper_tail_start = 0.9;
   /// With this much probability above the range, its upper quantiles lose no digits that matter.
   static constexpr double ample_beyond = 0.25;
-  };
+};
 
 /// The least tail that a distribution resolves, with room for its digits before the type underflows.
 template <distribution D>
@@ -62,8 +62,7 @@ EVENLY_LAZY marginal truncated_from_below(const marginal& whole, double lower, d
     whole.quantiles(values);
     for (double& x : values) x = std::clamp(x, lower, upper);
   });
-  return {grain ? with_table(exact, *grain) : exact, std::nullopt,
-          [=](double q) {
+  return {grain ? with_table(exact, *grain) : exact, std::nullopt, [=](double q) {
             return beyond > truncation_limits::ample_beyond
                        ? exact->quantile(1 - q)
                        : std::clamp(whole.upper_quantile(beyond + q * (end - start)), lower, upper);
@@ -121,7 +120,8 @@ marginal truncated_by_cdf(const D& d, double lower, double upper) {
   if constexpr (boost_discrete<D>) {
     return truncated_from_below(tabulated(d), lower, upper, start, reached, beyond, std::nullopt);
   } else {
-    return truncated_from_below(d, lower, upper, start, reached, beyond, boost_costly<D> ? table_grain::coarse : table_grain::fine);
+    return truncated_from_below(d, lower, upper, start, reached, beyond,
+                                boost_costly<D> ? table_grain::coarse : table_grain::fine);
   }
 }
 

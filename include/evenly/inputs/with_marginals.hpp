@@ -139,7 +139,8 @@ class input_sampler {
   static constexpr const char* name = detail::marginal_columns::name;
 
   /// With the same tables, so that the same points give the same values.
-  input_sampler(S cube, const input_sampler& like) : cube_(std::move(cube)), shape_(detail::checked_shape(name, cube_)), inputs_(like.inputs_) {}
+  input_sampler(S cube, const input_sampler& like)
+      : cube_(std::move(cube)), shape_(detail::checked_shape(name, cube_)), inputs_(like.inputs_) {}
 
   S cube_;
   spec shape_;

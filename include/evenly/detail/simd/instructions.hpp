@@ -87,7 +87,8 @@ struct general_instructions {
     return (all >> 63) != 0;
   }
   /// Each lane has a row at its place in the table. Register k gets number k of each row.
-  EVENLY_ALWAYS_INLINE static void columns_of_rows(real_register<Bytes>* out, const void* table, const std::uint64_t* places) {
+  EVENLY_ALWAYS_INLINE static void columns_of_rows(real_register<Bytes>* out, const void* table,
+                                                   const std::uint64_t* places) {
     EVENLY_UNROLL
     for (std::size_t k = 0; k < row_length; ++k) {
 #if EVENLY_VECTORS
@@ -207,7 +208,8 @@ struct instructions<32> : general_instructions<32> {
     asm("vsqrtpd {%1, %0|%0, %1}" : "=x"(out) : "x"(x));
   }
   /// The low halves of two runs of four numbers, and their high ones.
-  EVENLY_TARGET_AVX2 static void deal_halves(real& low, real& high, const double* first, const double* second) {
+  EVENLY_TARGET_AVX2 static void deal_halves(real& low, real& high, const double* first,
+                                             const double* second) {
     real a;
     real b;
     std::memcpy(&a, first, sizeof(a));
@@ -268,7 +270,8 @@ struct instructions<64> : general_instructions<64> {
     asm("vinsertf64x4 {$1, %1, %0, %0|%0, %0, %1, 1}" : "+v"(out) : "m"(*reinterpret_cast<half*>(high)));
   }
   /// Of four rows, from number k on: numbers k and k + 2 of each pair of rows, and numbers k + 1 and k + 3.
-  EVENLY_TARGET_AVX512 static void paired(real& first, real& second, const void* table, const std::uint64_t* places, std::size_t k) {
+  EVENLY_TARGET_AVX512 static void paired(real& first, real& second, const void* table,
+                                          const std::uint64_t* places, std::size_t k) {
     real even;
     real odd;
     load_halves(even, row_at(table, places[0]) + k, row_at(table, places[2]) + k);
@@ -281,7 +284,8 @@ struct instructions<64> : general_instructions<64> {
     asm("vshuff64x2 {$0x88, %2, %1, %0|%0, %1, %2, 0x88}" : "=v"(even) : "v"(a), "v"(b));
     asm("vshuff64x2 {$0xdd, %2, %1, %0|%0, %1, %2, 0xdd}" : "=v"(odd) : "v"(a), "v"(b));
   }
-  EVENLY_TARGET_AVX512 static void columns_of_rows(real* out, const void* table, const std::uint64_t* places) {
+  EVENLY_TARGET_AVX512 static void columns_of_rows(real* out, const void* table,
+                                                   const std::uint64_t* places) {
     EVENLY_UNROLL
     for (std::size_t k = 0; k < row_length; k += 4) {
       real low_first;

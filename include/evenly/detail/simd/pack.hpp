@@ -57,9 +57,10 @@ struct pack {
     for (std::size_t i = 0; i < lanes; ++i) to[i] = static_cast<Other>(values[i]);
   }
 
-  /// For a pack of one register. Each lane has a row of doubles, so many bytes into the table, and pack k gets
-  /// number k of each row.
-  EVENLY_ALWAYS_INLINE static std::array<pack, row_length> columns_of_rows(const void* table, const std::uint64_t* places) {
+  /// For a pack of one register. Each lane has a row of doubles, so many bytes into the table, and pack k
+  /// gets number k of each row.
+  EVENLY_ALWAYS_INLINE static std::array<pack, row_length> columns_of_rows(const void* table,
+                                                                           const std::uint64_t* places) {
     real_register<Bytes> registers[row_length];  // NOLINT(*-c-arrays)
     machine::columns_of_rows(registers, table, places);
     std::array<pack, row_length> columns;

@@ -55,8 +55,10 @@ concept boost_costly = one_of<D, boost::math::beta_distribution, boost::math::ch
 /// Those that get a table in a large design: all that are continuous, but for the few whose vector kernel is
 /// as fast.
 template <class D>
-concept boost_tabulated = boost_native<D> && !boost_discrete<D> && !std::same_as<typename D::value_type, float> &&
-    !one_of<D, boost::math::exponential_distribution, boost::math::lognormal_distribution, boost::math::normal_distribution,
-            boost::math::triangular_distribution, boost::math::uniform_distribution>;
+concept boost_tabulated =
+    boost_native<D> && !boost_discrete<D> && !std::same_as<typename D::value_type, float> &&
+    !one_of<D, boost::math::exponential_distribution, boost::math::lognormal_distribution,
+            boost::math::normal_distribution, boost::math::triangular_distribution,
+            boost::math::uniform_distribution>;
 
 }  // namespace evenly::detail

@@ -45,7 +45,8 @@ struct erased_kernel {
 };
 
 template <class Kernel>
-concept self_checking = std::same_as<std::invoke_result_t<const Kernel&, std::span<double>>, bool>;
+concept self_checking = std::same_as < std::invoke_result_t<const Kernel&, std::span<double>>,
+bool > ;
 
 template <std::invocable<std::span<double>> Kernel, std::invocable<kernel_use> Faster>
 kernel_pointer erase_kernel(Kernel kernel, Faster faster) {
@@ -162,7 +163,8 @@ kernel_pointer faster_count_kernel(const D& d, kernel_use use) {
 template <distribution D>
 kernel_pointer kernel_of(const D& d) {
   if constexpr (boost_tabulated<D>) {
-    return with_table(erase_kernel(quantile_kernel(d)), boost_costly<D> ? table_grain::coarse : table_grain::fine);
+    return with_table(erase_kernel(quantile_kernel(d)),
+                      boost_costly<D> ? table_grain::coarse : table_grain::fine);
   } else if constexpr (boost_discrete<D>) {
     return erase_kernel(quantile_kernel(d), [d](kernel_use use) { return faster_count_kernel(d, use); });
   } else {

@@ -27,7 +27,9 @@ class inverse_table {
     while (!fit_pieces()) ++bits_;
   }
 
-  bool operator()(std::span<double> values) const { return evaluate_pieces({pieces_, bits_}, values, exact_); }
+  bool operator()(std::span<double> values) const {
+    return evaluate_pieces({pieces_, bits_}, values, exact_);
+  }
 
  private:
   using node_values = std::array<double, row_length>;
@@ -46,7 +48,8 @@ class inverse_table {
 
   /// At the centre of (0, 1). It is scaled down in the tails.
   static constexpr double coarse_error = 2e-11;
-  /// As a share of the tail, and then the rounding of a probability near 1, which is all that many a cdf resolves.
+  /// As a share of the tail, and then the rounding of a probability near 1, which is all that many a cdf
+  /// resolves.
   static constexpr double fine_error = 3e-13;
   static constexpr double rounding_of_chance = 0x1p-52;
   /// An error below this share of x is a few roundings, and finer pieces would not remove it.
@@ -62,7 +65,8 @@ class inverse_table {
       const double top = std::ldexp(0.5, -(number >> bits_));
       const double width = std::ldexp(top, -1 - bits_);
       for (const bool is_upper : {false, true}) {
-        const verdict found = fit(top - (number % (1 << bits_)) * width, width, is_upper, pieces_.emplace_back());
+        const verdict found =
+            fit(top - (number % (1 << bits_)) * width, width, is_upper, pieces_.emplace_back());
         if (found != verdict::sound) pieces_.back() = unsound_piece;
         if (found == verdict::too_wide) unsound_chance += width;
       }
@@ -86,8 +90,8 @@ class inverse_table {
     return c;
   }
 
-  /// A bound on the size of the slope for z from -1 to 0. It is taken about the middle, where the higher terms
-  /// are smallest.
+  /// A bound on the size of the slope for z from -1 to 0. It is taken about the middle, where the higher
+  /// terms are smallest.
   static double least_slope_of(node_values c) {
     for (std::size_t lowest = 0; lowest + 1 < c.size(); ++lowest) {
       for (std::size_t k = c.size() - 1; k > lowest; --k) c[k - 1] -= c[k] / 2;
@@ -98,14 +102,16 @@ class inverse_table {
     return least;
   }
 
-  /// Interpolates at Chebyshev's extreme points, from `start` down by `width`, and checks in three of the gaps
-  /// between them.
+  /// Interpolates at Chebyshev's extreme points, from `start` down by `width`, and checks in three of the
+  /// gaps between them.
   verdict fit(double start, double width, bool is_upper, quantile_piece& piece) const {
     constexpr node_values nodes = {0, 0.0495, 0.18825, 0.38875, 0.61125, 0.81175, 0.9505, 1};
     constexpr std::array<double, 3> checks = {0.0125, 0.5, 0.9875};
     // Each node is moved to where 1 - m is exact.
     const auto offset_at = [&](double way) { return (1 - (1 - (start - way * width))) - start; };
-    const auto exact_at = [&](double offset) { return exact_(is_upper ? 1 - (start + offset) : start + offset); };
+    const auto exact_at = [&](double offset) {
+      return exact_(is_upper ? 1 - (start + offset) : start + offset);
+    };
     const double first = exact_at(0);
     const double last = exact_at(-width);
     piece = {{first}};
@@ -129,15 +135,16 @@ class inverse_table {
       piece.terms[k] = c[k] * unit;
     }
 
-    const double in_chance =
-        grain_ == table_grain::fine ? fine_error * start + rounding_of_chance : coarse_error * std::sqrt(2 * start);
+    const double in_chance = grain_ == table_grain::fine ? fine_error * start + rounding_of_chance
+                                                         : coarse_error * std::sqrt(2 * start);
     const double rounding = rounding_of_x * std::abs(first);
     const bool is_all_rounding = !(in_chance / width * std::abs(rise) > rounding);
     if (is_all_rounding && grain_ == table_grain::coarse) return verdict::hopeless;
     if (!(least_slope > 0)) return verdict::too_wide;
     const double allowed = (std::max)(in_chance / width * least_slope, rounding);
     for (const double way : checks) {
-      if (!(std::abs(piece.at(offset_at(way)) - exact_at(offset_at(way))) <= allowed)) return verdict::too_wide;
+      if (!(std::abs(piece.at(offset_at(way)) - exact_at(offset_at(way))) <= allowed))
+        return verdict::too_wide;
     }
     return verdict::sound;
   }

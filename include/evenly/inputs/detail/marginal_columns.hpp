@@ -32,13 +32,15 @@ class marginal_columns {
     tabulate_where_it_pays(marginals, values_each);
     // One kernel for the whole tile spares taking its columns out.
     const auto is_like_first = [&](const marginal& input) { return are_copies(input, marginals.front()); };
-    if (std::all_of(marginals.begin(), marginals.end(), is_like_first)) marginals.erase(marginals.begin() + 1, marginals.end());
+    if (std::all_of(marginals.begin(), marginals.end(), is_like_first))
+      marginals.erase(marginals.begin() + 1, marginals.end());
     return shared<marginal_columns>::make(std::move(marginals), shape.dimension, largest);
   }
 
   marginal_columns(std::vector<marginal> marginals, std::size_t dimension, double largest)
       : marginals_(std::move(marginals)), dimension_(dimension), largest_(largest) {
-    for (const marginal& input : marginals_) needs_checks_ = needs_checks_ || !kernel_in(input)->checks_itself();
+    for (const marginal& input : marginals_)
+      needs_checks_ = needs_checks_ || !kernel_in(input)->checks_itself();
   }
 
   /// Returns false, with the tile spoilt, if any value fails.
@@ -46,7 +48,8 @@ class marginal_columns {
     if (needs_checks_ && !all_probabilities(tile)) return false;
     try {
       for (std::size_t j = 0; j < marginals_.size(); ++j) {
-        if (!(marginals_.size() == 1 ? kernel_in(marginals_[0])->quantiles(tile) : map_column(j, tile))) return false;
+        if (!(marginals_.size() == 1 ? kernel_in(marginals_[0])->quantiles(tile) : map_column(j, tile)))
+          return false;
       }
     } catch (const std::exception&) {
       return false;
@@ -80,7 +83,7 @@ class marginal_columns {
     return x;
   }
 
- /// Copies of one marginal share one table. Tables are few beside the work of making one, so a list finds
+  /// Copies of one marginal share one table. Tables are few beside the work of making one, so a list finds
   /// them.
   EVENLY_LAZY static void tabulate_where_it_pays(std::vector<marginal>& inputs, double values_each) {
     std::vector<marginal> exact = inputs;
@@ -98,7 +101,7 @@ class marginal_columns {
     }
   }
 
-  private:
+ private:
   bool map_column(std::size_t j, std::span<double> tile) const {
     alignas(64) std::array<double, most_tile_rows> column;
     const std::size_t stride = dimension_;

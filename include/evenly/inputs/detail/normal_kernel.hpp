@@ -16,7 +16,8 @@ namespace evenly::detail {
 
 /// For a probability beyond the table, or at an end.
 inline double far_normal_score(double u) {
-  // From here down `normal_score` is rough, and Φ(−z) = φ(z) / z x (1 − 1/z² + 3/z⁴ − ...) is exact to rounding.
+  // From here down `normal_score` is rough, and Φ(−z) = φ(z) / z x (1 − 1/z² + 3/z⁴ − ...) is exact to
+  // rounding.
   constexpr double least_refined = 1e-290;
   // Each step gains a factor of z², which is over 1,000.
   constexpr int steps = 5;
@@ -29,10 +30,11 @@ inline double far_normal_score(double u) {
   return z;
 }
 
-/// Replaces probabilities in [0, 1] by normal quantiles, infinite at the ends. Returns whether all are finite.
+/// Replaces probabilities in [0, 1] by normal quantiles, infinite at the ends. Returns whether all are
+/// finite.
 EVENLY_LAZY bool normal_quantiles(std::span<double> values, double mean, double deviation) {
   return evaluate_pieces({normal_table, normal_table_bits, true, mean, deviation}, values,
-                  [=](double u) { return mean + deviation * far_normal_score(u); });
+                         [=](double u) { return mean + deviation * far_normal_score(u); });
 }
 
 /// One value from the same table, with none of the vector kernel's set-up.

@@ -6,8 +6,8 @@
 // octave into 2^bits equal pieces, so the leading bits of m are the number of its piece. A piece is in powers
 // of m less its own end nearest to 1/2, where the constant term is the exact quantile.
 //
-// One pass finds the pieces of a block of values, and a second evaluates them. That one loads whole pieces and
-// turns them into columns, which is several times as fast as gathering each coefficient.
+// One pass finds the pieces of a block of values, and a second evaluates them. That one loads whole pieces
+// and turns them into columns, which is several times as fast as gathering each coefficient.
 
 #include <array>
 #include <bit>
@@ -41,8 +41,8 @@ inline constexpr quantile_piece unsound_piece = {{std::numeric_limits<double>::q
 inline constexpr auto bits_of_half = std::bit_cast<std::uint64_t>(0.5);
 
 struct quantile_pieces {
-  /// From 1/2 outwards, to an unsound piece that serves the far tail. Unless the function is symmetric, each is
-  /// followed by its twin above 1/2.
+  /// From 1/2 outwards, to an unsound piece that serves the far tail. Unless the function is symmetric, each
+  /// is followed by its twin above 1/2.
   std::span<const quantile_piece> list;
   int bits;
   /// About 0.
@@ -63,7 +63,8 @@ EVENLY_ALWAYS_INLINE inline Reals polynomial_at(const std::array<Reals, row_leng
 }
 
 /// Gives to the exact function the chances whose values are not finite. Returns whether all are now.
-EVENLY_LAZY bool mend_values(std::span<double> values, const double* chances, function_ref<double(double)> exact) {
+EVENLY_LAZY bool mend_values(std::span<double> values, const double* chances,
+                             function_ref<double(double)> exact) {
   bool are_finite = true;
   for (std::size_t i = 0; i < values.size(); ++i) {
     if (std::isfinite(values[i])) continue;
@@ -115,9 +116,11 @@ EVENLY_LAZY bool evaluate_pieces(const quantile_pieces& table, std::span<double>
       }
       words unsound = 0;
       for (std::size_t i = 0; i < count; i += words::lanes) {
-        const reals sum = polynomial_at(reals::columns_of_rows(first_piece, &places[i]), reals::load(&offsets[i]));
+        const reals sum =
+            polynomial_at(reals::columns_of_rows(first_piece, &places[i]), reals::load(&offsets[i]));
         const words sign = (0.5 - reals::load(&chances[i])).template as<words>() & mirror;
-        const reals result = multiply_add((sum.template as<words>() ^ sign).template as<reals>(), scale, shift);
+        const reals result =
+            multiply_add((sum.template as<words>() ^ sign).template as<reals>(), scale, shift);
         // Only the greatest exponent carries into the sign bit.
         unsound = unsound | (absolute(result).template as<words>() + (fraction_mask + 1));
         result.store(x + i);

@@ -50,10 +50,12 @@ class margin_fit {
  public:
   /// The margins are finite, and `centre` is near the limit.
   EVENLY_LAZY margin_fit(const input_coordinates& coordinates, const known_runs& runs, double centre)
-      : coordinates_(coordinates), form_(best_form(chosen(runs, centre), centre)), fit_(fitted(chosen(runs, centre))) {}
+      : coordinates_(coordinates),
+        form_(best_form(chosen(runs, centre), centre)),
+        fit_(fitted(chosen(runs, centre))) {}
 
-  /// The time grows as the cube of this. The kernel is tuned on all that it passes through, since a kink that only
-  /// the others show would throw it far off.
+  /// The time grows as the cube of this. The kernel is tuned on all that it passes through, since a kink that
+  /// only the others show would throw it far off.
   static constexpr std::size_t most_runs = 256;
 
   /// All that follows is in warped margins.
@@ -96,7 +98,7 @@ class margin_fit {
 
   /// Of too many runs, those nearest to the limit, and as many again from all over.
   EVENLY_LAZY static known_runs chosen(const known_runs& runs, double centre) {
- if (runs.size() <= most_runs) return runs;
+    if (runs.size() <= most_runs) return runs;
     std::vector<double> keys(runs.size());
     for (std::size_t i = 0; i < keys.size(); ++i) keys[i] = std::abs(runs.margins[i] - centre);
     const std::vector<std::size_t> nearest = order_of(keys);
