@@ -101,6 +101,15 @@ struct general_instructions {
   EVENLY_ALWAYS_INLINE static void join_halves(word& out, const word& low, const word& high) {
     out = ((low ^ high) & 0xffffffffU) ^ high;
   }
+  /// The low halves of two registers in one, and their high halves in another. Each width has its own order.
+  EVENLY_ALWAYS_INLINE static void split_halves(word& lows, word& highs, const word& a, const word& b) {
+    join_halves(lows, a, b << 32);
+    join_halves(highs, a >> 32, b);
+  }
+  /// The inverse of `split_halves`.
+  EVENLY_ALWAYS_INLINE static void merge_halves(word& a, word& b, const word& lows, const word& highs) {
+    split_halves(a, b, lows, highs);
+  }
   EVENLY_ALWAYS_INLINE static void reverse_halves(word& out, const word& x) {
     out = x;
     std::uint64_t mask = 0x0000ffff0000ffff;
@@ -166,6 +175,14 @@ struct instructions<16> : general_instructions<16> {
   static void multiply_low(word& out, const word& a, const word& b) {
     asm("pmuludq {%2, %0|%0, %2}" : "=x"(out) : "0"(a), "x"(b));
   }
+  static void split_halves(word& lows, word& highs, const word& a, const word& b) {
+    asm("shufps {$0x88, %2, %0|%0, %2, 0x88}" : "=x"(lows) : "0"(a), "x"(b));
+    asm("shufps {$0xdd, %2, %0|%0, %2, 0xdd}" : "=x"(highs) : "0"(a), "x"(b));
+  }
+  static void merge_halves(word& a, word& b, const word& lows, const word& highs) {
+    asm("punpckldq {%2, %0|%0, %2}" : "=x"(a) : "0"(lows), "x"(highs));
+    asm("punpckhdq {%2, %0|%0, %2}" : "=x"(b) : "0"(lows), "x"(highs));
+  }
   static void square_root(real& out, const real& x) { asm("sqrtpd {%1, %0|%0, %1}" : "=x"(out) : "x"(x)); }
 };
 
@@ -177,6 +194,14 @@ struct instructions<32> : general_instructions<32> {
   EVENLY_TARGET_AVX2 static void broadcast(word& out, std::uint64_t x) { out = word{} + x; }
   EVENLY_TARGET_AVX2 static void multiply_low(word& out, const word& a, const word& b) {
     asm("vpmuludq {%2, %1, %0|%0, %1, %2}" : "=x"(out) : "x"(a), "x"(b));
+  }
+  EVENLY_TARGET_AVX2 static void split_halves(word& lows, word& highs, const word& a, const word& b) {
+    asm("vshufps {$0x88, %2, %1, %0|%0, %1, %2, 0x88}" : "=x"(lows) : "x"(a), "x"(b));
+    asm("vshufps {$0xdd, %2, %1, %0|%0, %1, %2, 0xdd}" : "=x"(highs) : "x"(a), "x"(b));
+  }
+  EVENLY_TARGET_AVX2 static void merge_halves(word& a, word& b, const word& lows, const word& highs) {
+    asm("vpunpckldq {%2, %1, %0|%0, %1, %2}" : "=x"(a) : "x"(lows), "x"(highs));
+    asm("vpunpckhdq {%2, %1, %0|%0, %1, %2}" : "=x"(b) : "x"(lows), "x"(highs));
   }
   EVENLY_TARGET_AVX2 static void reverse_halves(word& out, const word& x) {
     const word order = {byte_order_0, byte_order_1, byte_order_0, byte_order_1};
@@ -244,6 +269,14 @@ struct instructions<64> : general_instructions<64> {
   EVENLY_TARGET_AVX512 static void broadcast(word& out, std::uint64_t x) { out = word{} + x; }
   EVENLY_TARGET_AVX512 static void multiply_low(word& out, const word& a, const word& b) {
     asm("vpmuludq {%2, %1, %0|%0, %1, %2}" : "=v"(out) : "v"(a), "v"(b));
+  }
+  EVENLY_TARGET_AVX512 static void split_halves(word& lows, word& highs, const word& a, const word& b) {
+    asm("vshufps {$0x88, %2, %1, %0|%0, %1, %2, 0x88}" : "=v"(lows) : "v"(a), "v"(b));
+    asm("vshufps {$0xdd, %2, %1, %0|%0, %1, %2, 0xdd}" : "=v"(highs) : "v"(a), "v"(b));
+  }
+  EVENLY_TARGET_AVX512 static void merge_halves(word& a, word& b, const word& lows, const word& highs) {
+    asm("vpunpckldq {%2, %1, %0|%0, %1, %2}" : "=v"(a) : "v"(lows), "v"(highs));
+    asm("vpunpckhdq {%2, %1, %0|%0, %1, %2}" : "=v"(b) : "v"(lows), "v"(highs));
   }
   EVENLY_TARGET_AVX512 static void reverse_halves(word& out, const word& x) {
     const word order = {byte_order_0, byte_order_1, byte_order_0, byte_order_1,

@@ -129,6 +129,21 @@ struct pack {
   EVENLY_BY_MACHINE(multiply_halves)
 #undef EVENLY_BY_MACHINE
 
+  /// The low halves of all lanes in half as many registers, and likewise the high ones. Their order is the
+  /// machine's own, which `merge_halves` undoes.
+  EVENLY_ALWAYS_INLINE std::array<two, 2> split_halves() const {
+    std::array<two, 2> halves;
+    machine::split_halves(halves[0].part[0], halves[1].part[0], part[0], part[1]);
+    machine::split_halves(halves[0].part[1], halves[1].part[1], part[2], part[3]);
+    return halves;
+  }
+  EVENLY_ALWAYS_INLINE static pack merge_halves(const two& lows, const two& highs) {
+    pack r;
+    machine::merge_halves(r.part[0], r.part[1], lows.part[0], highs.part[0]);
+    machine::merge_halves(r.part[2], r.part[3], lows.part[1], highs.part[1]);
+    return r;
+  }
+
   /// The bits of each of those two numbers, in the opposite order.
   EVENLY_ALWAYS_INLINE friend pack reverse_halves(const pack& x) {
     pack r;

@@ -35,35 +35,23 @@ inline std::uint64_t reverse_leading_digits(std::uint64_t fraction) {
 /// function of those before it; the steps and constants are Vegdahl's ("Building a better LK hash", 2021).
 /// The last 20 digits are flipped by a hash of the first 32.
 ///
-/// The first 32 digits of two registers share one, which halves their cost.
+/// The work is on 32-bit numbers, two to a lane, which halves its cost.
 template <word_pack Words>
 EVENLY_ALWAYS_INLINE inline Words nested_scramble(const Words& reversed, const std::uint64_t* keys,
                                                   const std::uint64_t* tail_keys) {
-  using one = typename Words::one;
   // Times this, a 32-bit constant stands in both halves of a lane.
   constexpr std::uint64_t twice = 0x100000001;
-  Words result;
-  const auto with_tail = [&](std::size_t k, const one& leading) EVENLY_ALWAYS_INLINE {
-    const one keyed = reversed.at(k) ^ one::load(tail_keys + k * one::lanes);
-    const one product = multiply_low(keyed, philox_factor_0);
-    const one tail = multiply_low(product ^ (product >> 32), philox_factor_1) ^ (keyed >> 32);
-    result.set(k, join_halves(tail, leading) >> (32 - nested_tail_bits));
-  };
-  const auto pair = [&](std::size_t k) EVENLY_ALWAYS_INLINE {
-    const one first_key = one::load(keys + k * one::lanes);
-    const one second_key = one::load(keys + (k + 1) * one::lanes);
-    one x = join_halves(reversed.at(k), reversed.at(k + 1) << 32);
-    x = x ^ multiply_halves(x, 0x3d20adea * twice);
-    x = multiply_halves(add_halves(x, join_halves(first_key, second_key << 32)),
-                        join_halves(first_key >> 32, second_key) | twice);
-    x = x ^ multiply_halves(x, 0x05526c56 * twice);
-    x = reverse_halves(x ^ multiply_halves(x, 0x53a22864 * twice));
-    with_tail(k, x << 32);
-    with_tail(k + 1, x);
-  };
-  pair(0);
-  pair(2);
-  return result;
+  const auto [addend, factor] = Words::load(keys).split_halves();
+  auto x = reversed.split_halves()[0];
+  x = x ^ multiply_halves(x, 0x3d20adea * twice);
+  x = multiply_halves(add_halves(x, addend), factor | twice);
+  x = x ^ multiply_halves(x, 0x05526c56 * twice);
+  x = reverse_halves(x ^ multiply_halves(x, 0x53a22864 * twice));
+
+  const Words keyed = reversed ^ Words::load(tail_keys);
+  const auto [low, high] = multiply_low(keyed, philox_factor_0).split_halves();
+  const auto tail = multiply_halves(low ^ high, philox_factor_1 * twice) ^ keyed.split_halves()[1];
+  return Words::merge_halves(tail, x) >> (32 - nested_tail_bits);
 }
 
 }  // namespace evenly::detail

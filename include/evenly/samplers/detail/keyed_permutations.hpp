@@ -23,12 +23,8 @@ class feistel_bijection {
   /// Lanes that start outside [0, n), as those past the end of a table do, are treated as 0.
   template <word_pack Words>
   EVENLY_ALWAYS_INLINE Words operator()(const Words& index, const Words& key) const {
-    Words x = index & (index - n_).negative();
-    Words pending = ~std::uint64_t{0};
-    do {
-      x = Words::select(pending, rounds(x, key), x);
-      pending = ((n_ - 1) - x).negative();
-    } while (pending.any_negative());
+    Words x = rounds(Words::if_negative(index - n_, index, 0), key);
+    while (((n_ - 1) - x).any_negative()) x = Words::if_negative((n_ - 1) - x, rounds(x, key), x);
     return x;
   }
 
@@ -43,9 +39,11 @@ class feistel_bijection {
     Words low = x & low_mask;
     Words high = x >> low_bits_;
     Words key = column_key;
+    EVENLY_UNROLL
     for (int pair = 0; pair < round_pairs; ++pair) {
-      const Words excess = high - high_count_ + (multiply_low(hash_low(low, key), high_count_) >> 32);
-      high = excess + (excess.negative() & high_count_);
+      const Words sum = high + (multiply_low(hash_low(low, key), high_count_) >> 32);
+      const Words excess = sum - high_count_;
+      high = Words::if_negative(excess, sum, excess);
       key = key + golden_step;
       low = low ^ ((hash_low(high, key) >> (32 - low_bits_)) & low_mask);
       key = key + golden_step;

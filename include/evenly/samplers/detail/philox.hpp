@@ -29,7 +29,6 @@ inline constexpr auto lane_numbers = [] {
 EVENLY_LAZY void philox_groups(std::uint64_t key, std::uint64_t first_group, std::size_t groups,
                                std::uint64_t* out) {
   dispatch([=]<word_pack Words>() EVENLY_ALWAYS_INLINE {
-    using words = typename Words::two;
     std::array<typename Words::one, 2 * philox_rounds> keys;
     for (std::size_t round = 0; round < philox_rounds; ++round) {
       keys[2 * round] = key + round * philox_key_step_0;
@@ -40,21 +39,21 @@ EVENLY_LAZY void philox_groups(std::uint64_t key, std::uint64_t first_group, std
       // all.
       const std::uint64_t start = (first_group + g) * max_lanes;
       const std::uint64_t shared = (((start >> 32) ^ key) & 0xffffffff) * philox_factor_0;
-      const words first = start;
-      const words shared_high = (shared >> 32) ^ ((key >> 32) + philox_key_step_1);
-      const words shared_low = shared;
-      for (std::size_t lane = 0; lane < max_lanes; lane += words::lanes) {
-        const words opening = multiply_low(words::load(lane_numbers.data() + lane) + first, philox_factor_0);
-        words x1 = multiply_low((opening >> 32) ^ words::repeated(keys[1]), philox_factor_1);
-        words x0 = (x1 >> 32) ^ words::repeated(keys[2]);
-        words x2 = shared_high ^ opening;
-        words x3 = shared_low;
+      const Words first = start;
+      const Words shared_high = (shared >> 32) ^ ((key >> 32) + philox_key_step_1);
+      const Words shared_low = shared;
+      for (std::size_t lane = 0; lane < max_lanes; lane += Words::lanes) {
+        const Words opening = multiply_low(Words::load(lane_numbers.data() + lane) + first, philox_factor_0);
+        Words x1 = multiply_low((opening >> 32) ^ Words::repeated(keys[1]), philox_factor_1);
+        Words x0 = (x1 >> 32) ^ Words::repeated(keys[2]);
+        Words x2 = shared_high ^ opening;
+        Words x3 = shared_low;
         EVENLY_UNROLL
         for (std::size_t round = 2; round < philox_rounds; ++round) {
-          const words product0 = multiply_low(x0, philox_factor_0);
-          const words product1 = multiply_low(x2, philox_factor_1);
-          x0 = (product1 >> 32) ^ (x1 ^ words::repeated(keys[2 * round]));
-          x2 = (product0 >> 32) ^ (x3 ^ words::repeated(keys[2 * round + 1]));
+          const Words product0 = multiply_low(x0, philox_factor_0);
+          const Words product1 = multiply_low(x2, philox_factor_1);
+          x0 = (product1 >> 32) ^ (x1 ^ Words::repeated(keys[2 * round]));
+          x2 = (product0 >> 32) ^ (x3 ^ Words::repeated(keys[2 * round + 1]));
           x1 = product1;
           x3 = product0;
         }
