@@ -38,7 +38,7 @@ def main() -> None:
         draw_problem(axes, [row for row in rows if row["problem"] == problem])
     for axes in grid.flat[len(problems):]:
         axes.set_visible(False)
-    grid[0][0].legend(loc="upper left", fontsize=6)
+    grid[0][0].legend(loc="upper left", fontsize=5)
     figure.supxlabel("Runs of the model")
     figure.supylabel("Relative RMS error of the chance")
     save(figure, "rare-errors")
