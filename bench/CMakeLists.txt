@@ -10,10 +10,13 @@ target_include_directories(evenly_bench PRIVATE ${PROJECT_SOURCE_DIR}/tests)
 
 function(use_peer name header)
   option(EVENLY_BENCH_${name} "Compare with ${name} if it is installed" ON)
-  find_path(${name}_HEADERS ${header} HINTS ${Boost_INCLUDE_DIRS})
+  # A peer outside CMake's paths is named by a variable such as MKLROOT. Debian gives MKL's headers a folder.
+  set(root "$ENV{${name}ROOT}")
+  string(TOLOWER ${name} folder)
+  find_path(${name}_HEADERS ${header} HINTS ${Boost_INCLUDE_DIRS} ${root}/include PATH_SUFFIXES ${folder})
   set(libraries "")
   foreach(library ${ARGN})
-    find_library(${library}_LIBRARY ${library})
+    find_library(${library}_LIBRARY ${library} HINTS ${root}/lib PATH_SUFFIXES intel64)
     list(APPEND libraries ${${library}_LIBRARY})
   endforeach()
   if(EVENLY_BENCH_${name} AND ${name}_HEADERS AND NOT libraries MATCHES NOTFOUND)
@@ -28,6 +31,9 @@ endfunction()
 use_peer(BOOST_RANDOM boost/random/sobol.hpp)
 use_peer(GSL gsl/gsl_qrng.h gsl gslcblas)
 use_peer(QUANTLIB ql/quantlib.hpp QuantLib)
+use_peer(MKL mkl_vsl.h mkl_rt)
+# MKL must see the functions that mkl.cpp replaces.
+set_target_properties(evenly_bench PROPERTIES ENABLE_EXPORTS ON)
 
 # These measure a whole process, so they are programs of their own.
 add_executable(bench_memory programs/memory.cpp)

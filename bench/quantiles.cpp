@@ -8,10 +8,10 @@
 #include <boost/math/distributions/triangular.hpp>
 #include <boost/math/distributions/uniform.hpp>
 #include <boost/math/distributions/weibull.hpp>
-#include <evenly/core/draw.hpp>
 #include <evenly/inputs/with_marginals.hpp>
 #include <evenly/samplers/monte_carlo.hpp>
 
+#include "stored_points.hpp"
 #include "xoshiro_peers.hpp"
 
 #ifdef EVENLY_BENCH_BOOST_RANDOM
@@ -30,22 +30,6 @@ namespace {
 
 using no_promotion = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
 
-/// A sampler that copies points made beforehand, so that only the quantiles are timed.
-struct stored_points {
-  using value_type = double;
-
-  explicit stored_points(const evenly::spec& size)
-      : shape(size), table(std::make_shared<evenly::matrix<>>(evenly::draw(evenly::monte_carlo(size)))) {}
-  std::uint64_t size() const { return shape.points; }
-  std::size_t dimension() const { return shape.dimension; }
-  void fill(std::uint64_t first, std::span<double> out) const {
-    std::copy_n(table->data() + first * shape.dimension, out.size(), out.data());
-  }
-
-  evenly::spec shape;
-  std::shared_ptr<const evenly::matrix<>> table;
-};
-
 template <class Quantile>
 contender one_by_one(const std::string& name, const evenly::spec& size, Quantile function) {
   return {name, [=]() -> job {
@@ -53,15 +37,6 @@ contender one_by_one(const std::string& name, const evenly::spec& size, Quantile
               std::ranges::transform(points.table->values(), out.begin(), function);
             };
           }};
-}
-
-template <class Marginals>
-auto mapping(const evenly::spec& size, const Marginals& marginals) {
-  return [=]() -> job {
-    return [inputs = evenly::with_marginals(stored_points(size), marginals), out = output(size)] {
-      inputs.fill(0, out);
-    };
-  };
 }
 
 #ifdef EVENLY_BENCH_BOOST_RANDOM
