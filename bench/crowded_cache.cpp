@@ -10,6 +10,7 @@ namespace bench {
 namespace {
 
 constexpr std::size_t risk_factors = 32;
+constexpr std::size_t batch_rows = 32;
 /// A cache line of data for each position.
 struct alignas(64) position {
   double exposure = 1;
@@ -32,7 +33,6 @@ double book_value(const std::vector<position>& book, std::span<const double> sho
 /// time.
 template <class Design>
 auto valuing(const Design& design, std::size_t kilobytes) {
-  constexpr std::size_t batch_rows = 32;
   return [=]() -> job {
     return [design, book = std::vector<position>(kilobytes * 1024 / sizeof(position)),
             out = output(batch_rows * risk_factors)] {

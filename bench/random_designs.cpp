@@ -39,7 +39,7 @@ const suite latin_hypercube_suite([] {
     comparison work = table_comparison("latin_hypercube", size);
     work.peers = {shuffled_latin_hypercube(size), xoshiro_latin_hypercube(size)};
     const evenly::latin_hypercube_options fast{.generator = evenly::generator::xoshiro};
-    work.ours = {{"evenly", building_and_filling<evenly::latin_hypercube<>>(size), by_path(0.7, 1)},
+    work.ours = {{"evenly", building_and_filling<evenly::latin_hypercube<>>(size), 1},
                  {"evenly, xoshiro", building_and_filling<evenly::latin_hypercube<>>(size, fast), 1.5},
                  {"evenly, lhs_sobol", building_and_filling<evenly::lhs_sobol<>>(size), 1.2}};
     add(work);
