@@ -14,6 +14,7 @@
 #include "evenly/core/matrix.hpp"
 #include "evenly/core/progress.hpp"
 #include "evenly/core/rows.hpp"
+#include "evenly/core/run_values.hpp"
 #include "evenly/core/spec.hpp"
 #include "evenly/core/table_sampler.hpp"
 #include "evenly/core/version.hpp"

@@ -71,7 +71,7 @@ class analysis {
   template <single_run_model Model>
   estimate mean_with_control(Model&& control, const control_options& options = {}) const {
     return detail::with_erased<Model>(
-        "mean_with_control", control, table().input_names().size(), options.threads,
+        "mean_with_control", control, table().input_names(), options.threads,
         [&](const detail::erased_model& erased) { return controlled_by(erased, options); });
   }
 

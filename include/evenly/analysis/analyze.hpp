@@ -80,7 +80,7 @@ inline analysis analyze(const run_table& table, const analysis_options& options 
 template <single_run_model Model>
 analysis analyze(const input_set& inputs, Model&& model, const study_options& options = {}) {
   return detail::with_erased<Model>(
-      detail::analyze_name, model, inputs.size(), options.threads,
+      detail::analyze_name, model, inputs.names(), options.threads,
       [&](const detail::erased_model& erased) { return detail::run_study(inputs, erased, options); });
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
-// A model may take its row as a span, as separate numbers, or as a container. Probing a generic lambda can be
-// a hard error, so the span is tried first and nothing else if it fits.
+// A model may take its row as a span, as separate numbers, as a container, or by name. Probing a generic
+// lambda can be a hard error, so the span is tried first and nothing else if it fits.
 
 #include <array>
 #include <concepts>
@@ -10,12 +10,14 @@
 #include <limits>
 #include <span>
 #include <stdexcept>
+#include <string>
 #include <string_view>
 #include <tuple>
 #include <type_traits>
 #include <utility>
 #include <vector>
 
+#include "evenly/core/run_values.hpp"
 #include "evenly/detail/error.hpp"
 
 namespace evenly::detail {
@@ -101,6 +103,13 @@ auto* argument_form() {
   }
 }
 
+/// What a model is to be given.
+struct model_inputs {
+  std::size_t count;
+  /// Empty for a design that has none.
+  std::span<const std::string> names = {};
+};
+
 /// Lets a model of another form be called with a span. It borrows the model, and keeps the arguments.
 template <class Model, class Real, class Form = std::remove_pointer_t<decltype(argument_form<Model, Real>())>>
 class span_adapter {};
@@ -129,10 +138,10 @@ template <class Model, class Real, class... Numbers>
 requires takes_numbers<Model, std::tuple<Numbers...>>
 class span_adapter<Model, Real, std::tuple<Numbers...>> {
  public:
-  explicit span_adapter(Model& model) : model_(model) {}
+  span_adapter(Model& model, const model_inputs& /*inputs*/) : model_(model) {}
 
-  static void check(std::string_view function, std::size_t dimension) {
-    if (dimension != sizeof...(Numbers)) refuse_arguments(function, sizeof...(Numbers), dimension);
+  static void check(std::string_view function, const model_inputs& inputs) {
+    if (inputs.count != sizeof...(Numbers)) refuse_arguments(function, sizeof...(Numbers), inputs.count);
   }
 
   std::invoke_result_t<Model&, Numbers&...> operator()(std::span<const Real> row) {
@@ -159,12 +168,12 @@ template <class Model, class Real, number_container Container>
 requires std::invocable<Model&, Container&>
 class span_adapter<Model, Real, Container> {
  public:
-  explicit span_adapter(Model& model) : model_(model) {}
+  span_adapter(Model& model, const model_inputs& /*inputs*/) : model_(model) {}
 
   /// A container whose size is fixed starts out at that size.
-  static void check(std::string_view function, std::size_t dimension) {
+  static void check(std::string_view function, const model_inputs& inputs) {
     const auto fixed = static_cast<std::size_t>(Container().size());
-    if (fixed != 0 && fixed != dimension) refuse_arguments(function, fixed, dimension);
+    if (fixed != 0 && fixed != inputs.count) refuse_arguments(function, fixed, inputs.count);
   }
 
   std::invoke_result_t<Model&, Container&> operator()(std::span<const Real> row) {
@@ -181,6 +190,31 @@ class span_adapter<Model, Real, Container> {
   Container arguments_{};
 };
 
+template <std::invocable<const run_values&> Model, class Real>
+class span_adapter<Model, Real, run_values> {
+ public:
+  span_adapter(Model& model, const model_inputs& inputs) : model_(model), names_(inputs.names) {}
+
+  static void check(std::string_view function, const model_inputs& inputs) {
+    if (!inputs.names.empty()) return;
+    refuse(
+        function,
+        "the model reads its inputs by name, but the design has no names; make it by with_marginals(cube, ",
+        "inputs) from an input_set, or take one double for each input");
+  }
+
+  std::invoke_result_t<Model&, const run_values&> operator()(std::span<const Real> row) {
+    values_.assign(row.begin(), row.end());
+    const run_values run(names_, values_);
+    return model_(run);
+  }
+
+ private:
+  Model& model_;
+  std::span<const std::string> names_;
+  std::vector<double> values_;
+};
+
 template <class Model, class Real>
 concept needs_adapter = !requires(Model & model, std::span<const Real> row) {
   model(row);
@@ -190,15 +224,15 @@ concept needs_adapter = !requires(Model & model, std::span<const Real> row) {
 template <class Model, class Real>
 struct span_form {
   using type = Model;
-  static void check(std::string_view /*function*/, std::size_t /*dimension*/) {}
-  static Model& of(Model& model) { return model; }
+  static void check(std::string_view /*function*/, const model_inputs& /*inputs*/) {}
+  static Model& of(Model& model, const model_inputs& /*inputs*/) { return model; }
 };
 template <class Model, class Real>
 requires needs_adapter<Model, Real>
 struct span_form<Model, Real> {
   using type = span_adapter<Model, Real>;
-  static void check(std::string_view function, std::size_t dimension) { type::check(function, dimension); }
-  static type of(Model& model) { return type(model); }
+  static void check(std::string_view function, const model_inputs& inputs) { type::check(function, inputs); }
+  static type of(Model& model, const model_inputs& inputs) { return type(model, inputs); }
 };
 
 /// The model itself if it takes a span, and otherwise its adapter.

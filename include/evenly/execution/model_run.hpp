@@ -123,6 +123,7 @@ class typed_run final : public model_run {
   typed_run(std::string_view name, const S& design, const Handle& model, const work_range& rows)
       : model_run(name, rows, traits_of<typename Handle::model_type>(design)),
         points_(static_cast<std::uint64_t>(design.size())),
+        inputs_(inputs_of(design)),
         model_(checked(model)),
         reader_(name, design, rows) {}
 
@@ -132,7 +133,7 @@ class typed_run final : public model_run {
     buffer<double> outputs;
     work([&](const row_block& block, abandon_signal abandon, tile_receiver receive) {
       reader.read(block, abandon, [&](const tile<typename S::value_type>& rows) {
-        auto&& on_rows = form::of(model.get());
+        auto&& on_rows = form::of(model.get(), inputs_);
         evaluate<S>(on_rows, rows, points_, outputs, seen_outputs_);
         const auto input = [&](std::size_t i, std::size_t j) {
           return static_cast<double>(rows.inputs(i, j));
@@ -158,8 +159,18 @@ class typed_run final : public model_run {
  private:
   using form = span_form<typename Handle::model_type, typename S::value_type>;
 
+  model_inputs inputs_of(const S& design) const {
+    if constexpr (requires {
+                    { design.input_names() } -> std::same_as<const std::vector<std::string>&>;
+                  }) {
+      return {traits.dimension, design.input_names()};
+    } else {
+      return {traits.dimension};
+    }
+  }
+
   const Handle& checked(const Handle& model) const {
-    form::check(function, traits.dimension);
+    form::check(function, inputs_);
     if constexpr (is_recorded<typename Handle::model_type>) {
       const std::uint64_t runs = model.original().values.size() / model.original().outputs;
       if (runs != range.size()) {
@@ -173,6 +184,7 @@ class typed_run final : public model_run {
   }
 
   std::uint64_t points_;
+  model_inputs inputs_;
   Handle model_;
   tile_reader<S> reader_;
   mutable std::atomic<std::size_t> seen_outputs_ = 1;

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -112,6 +113,8 @@ class input_sampler {
 
   std::uint64_t size() const { return shape_.points; }
   std::size_t dimension() const { return shape_.dimension; }
+
+  const std::vector<std::string>& input_names() const { return inputs_.names(); }
 
   input_sampler replicate(std::uint64_t k) const requires replicable_sampler<S> {
     return {cube_.replicate(k), *this};

@@ -22,9 +22,10 @@ namespace detail {
 template <class Model>
 rare_estimate estimate_rare(std::string_view function, const input_set& inputs, Model& model,
                             const rare_goal& goal, bool is_above, const rare_options& options) {
-  return with_erased<Model>(function, model, inputs.size(), options.threads, [&](const erased_model& erased) {
-    return study_rare(function, inputs, erased, goal, is_above, options);
-  });
+  return with_erased<Model>(function, model, inputs.names(), options.threads,
+                            [&](const erased_model& erased) {
+                              return study_rare(function, inputs, erased, goal, is_above, options);
+                            });
 }
 
 }  // namespace detail

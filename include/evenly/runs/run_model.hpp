@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <string>
 #include <string_view>
 #include <tuple>
 #include <type_traits>
@@ -25,8 +26,8 @@ concept gives_numbers = scalar_model_of<M, S> || list_model_of<M, S>;  // Take o
 
 }  // namespace detail
 
-/// Takes the inputs of one run, as a span, separate numbers or a container, and returns a number or a list of
-/// them.
+/// Takes the inputs of one run, as a span, separate numbers, a container or `run_values`, and returns a
+/// number or a list of them.
 template <class Model>
 concept single_run_model = detail::gives_numbers<detail::on_spans<Model, table_sampler<>>, table_sampler<>>;
 
@@ -41,14 +42,15 @@ constexpr std::size_t fixed_outputs() {
 
 /// Returns `use(erased_model)`. `Model` is the type that a forwarding reference deduced.
 template <class Model, std::invocable<const erased_model&> Use>
-auto with_erased(std::string_view function, Model& model, std::size_t inputs, std::size_t threads,
-                 const Use& use) {
+auto with_erased(std::string_view function, Model& model, const std::vector<std::string>& names,
+                 std::size_t threads, const Use& use) {
   using form = span_form<std::remove_reference_t<Model>, double>;
   using result = std::remove_cvref_t<std::invoke_result_t<typename form::type&, std::span<const double>>>;
+  const model_inputs inputs{names.size(), names};
   form::check(function, inputs);
   const auto on_this_thread = [&](function_ref<void(single_run)> loop) {
     row_handle<Model, table_sampler<>> handle(model, threads);
-    auto&& own = form::of(handle.get());
+    auto&& own = form::of(handle.get(), inputs);
     loop([&](std::span<const double> row, std::vector<double>& outputs) {
       if constexpr (std::is_convertible_v<result, double>) {
         outputs.push_back(static_cast<double>(own(row)));
@@ -69,7 +71,7 @@ auto with_erased(std::string_view function, Model& model, std::size_t inputs, st
 template <single_run_model Model>
 run_table run_model(const run_table& table, Model&& model, const model_options& options = {}) {
   static constexpr std::string_view name = "run_model";
-  return detail::with_erased<Model>(name, model, table.input_names().size(), options.threads,
+  return detail::with_erased<Model>(name, model, table.input_names(), options.threads,
                                     [&](const detail::erased_model& erased) {
                                       return detail::run_table_with(name, table, erased, options);
                                     });

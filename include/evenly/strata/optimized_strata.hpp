@@ -203,8 +203,8 @@ class optimized_strata {
                                      design,
                                      [&](std::span<const Real> x) {
                                        using form = detail::span_form<std::remove_reference_t<Model>, Real>;
-                                       form::check(detail::optimized_strata_name, x.size());
-                                       return static_cast<double>(form::of(model)(x));
+                                       form::check(detail::optimized_strata_name, {x.size()});
+                                       return static_cast<double>(form::of(model, {x.size()})(x));
                                      },
                                      marginals, options)
                                      .choose()) {}

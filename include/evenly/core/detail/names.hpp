@@ -30,12 +30,40 @@ EVENLY_LAZY std::string listed_names(std::span<const std::string> names) {
   return text;
 }
 
+/// The fewest letters to add, drop or change (Levenshtein). A change of case alone is free.
+EVENLY_LAZY std::size_t edit_distance(std::string_view a, std::string_view b) {
+  const auto folded = [](char letter) {
+    return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter + 0;
+  };
+  std::vector<std::size_t> costs(b.size() + 1);
+  for (std::size_t j = 0; j < costs.size(); ++j) costs[j] = j;
+  for (const char letter : a) {
+    std::size_t diagonal = costs[0];
+    ++costs[0];
+    for (std::size_t j = 1; j < costs.size(); ++j) {
+      const std::size_t changed = diagonal + (folded(letter) == folded(b[j - 1]) ? 0 : 1);
+      diagonal = costs[j];
+      costs[j] = (std::min)({changed, costs[j] + 1, costs[j - 1] + 1});
+    }
+  }
+  return costs.back();
+}
+
+/// ` (the nearest is "load")`, or nothing if there is no choice.
+EVENLY_LAZY std::string nearest_name_text(std::span<const std::string> names, std::string_view name) {
+  if (names.size() < 2) return "";
+  const auto is_nearer = [&](const std::string& a, const std::string& b) {
+    return edit_distance(a, name) < edit_distance(b, name);
+  };
+  return join(" (the nearest is \"", *std::min_element(names.begin(), names.end(), is_nearer), "\")");
+}
+
 EVENLY_LAZY std::size_t index_of_name(std::string_view function, std::string_view kind,
                                       std::span<const std::string> names, std::string_view name) {
   for (std::size_t i = 0; i < names.size(); ++i) {
     if (names[i] == name) return i;
   }
-  refuse(function, "no ", kind, " is named \"", name, "\"; ",
+  refuse(function, "no ", kind, " is named \"", name, "\"", nearest_name_text(names, name), "; ",
          names.empty() ? "there are none yet" : "use one of ", listed_names(names));
 }
 
