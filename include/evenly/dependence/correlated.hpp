@@ -129,7 +129,7 @@ EVENLY_LAZY std::vector<copula_term> copula_terms_of(const columns& factor) {
 }
 
 EVENLY_LAZY input_set with_pairs(const input_set& inputs, const std::vector<input_pair>& more) {
-  input_data data{inputs.names(), inputs.marginals(), inputs.correlations(), {}};
+  input_data data = internals::data_of(inputs);
   data.pairs.insert(data.pairs.end(), more.begin(), more.end());
   const std::size_t d = inputs.size();
   check_table(correlated_name, d, d, 4 * sizeof(double), "use fewer inputs");

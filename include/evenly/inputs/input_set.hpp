@@ -22,6 +22,8 @@ namespace evenly {
 struct named_input {
   std::string name;
   marginal distribution;
+  /// Such as "kN", for printouts and the report.
+  std::string unit = {};
 };
 
 /// The rank correlation of two inputs' values, with tied ranks averaged.
@@ -46,6 +48,8 @@ struct input_data {
   std::vector<input_pair> pairs = {};
   /// In order of input, for those that are correlated with one before them.
   std::vector<copula_term> copula = {};
+  /// One for each input, and empty where none was given.
+  std::vector<std::string> units = {};
 };
 
 EVENLY_LAZY shared<input_data> checked_inputs(std::span<const named_input> named,
@@ -54,10 +58,12 @@ EVENLY_LAZY shared<input_data> checked_inputs(std::span<const named_input> named
   for (const named_input& input : named) {
     data.names.push_back(input.name);
     data.marginals.push_back(input.distribution);
+    data.units.push_back(input.unit);
   }
   for (const marginal& input : unnamed) {
     data.names.push_back(join("x", data.names.size()));
     data.marginals.push_back(input);
+    data.units.emplace_back();
   }
   check_count("input_set", "the number of inputs", data.names.size(), 1, max_dimension);
   check_run_names("input_set", data.names);
@@ -81,6 +87,7 @@ class input_set {
   std::size_t size() const { return data_->names.size(); }
   const std::vector<std::string>& names() const { return data_->names; }
   const std::vector<marginal>& marginals() const { return data_->marginals; }
+  const std::vector<std::string>& units() const { return data_->units; }
   const std::vector<input_pair>& correlations() const { return data_->pairs; }
   std::size_t index_of(std::string_view name) const {
     return detail::index_of_name("input_set", "input", names(), name);
