@@ -9,8 +9,8 @@ ROOT = Path(__file__).resolve().parent.parent
 HEADERS = ROOT / "include" / "evenly"
 # A folder includes only from those before it. Elsewhere than at the top, detail/ is part of its parent.
 FOLDERS = ["detail/compile", "detail", "detail/simd", "detail/numerics", "core", "csv", "samplers", "inputs",
-           "dependence", "execution", "estimate", "conditional", "strata", "quality", "runs", "fit", "analysis", "rare",
-           "report"]
+           "dependence", "execution", "estimate", "conditional", "strata", "quality", "runs", "program", "fit", "analysis",
+           "rare", "report"]
 # These hold internals, and so need no detail/ of their own.
 INTERNAL_FOLDERS = {"csv", "execution", "fit"}
 MOST_LOOSE_INTERNALS = 6
@@ -29,8 +29,8 @@ def include_faults(folder: str, text: str) -> Iterator[str]:
         yield "is in a folder that has no place in the order"
         return
     place = FOLDERS.index(folder)
-    # Nothing builds on dependence/, which needs Eigen.
-    allowed = (set(FOLDERS[:place]) - {"dependence"}) | {folder}
+    # Nothing builds on dependence/, which needs Eigen, or on program/, which needs POSIX.
+    allowed = (set(FOLDERS[:place]) - {"dependence", "program"}) | {folder}
     for other in re.findall(r'^#include ["<]evenly/([\w/.]+)', text, re.M):
         if folder_of(Path(other)) not in allowed:
             yield f"includes {other}, which comes later in the order"

@@ -73,11 +73,11 @@ int main(int count, char** words) {
   std::filesystem::current_path(folder);
   ::setenv("PATH", (folder + ":" + path).c_str(), 1);
   const char* const signal_to_all = "kill -s INT -- -$JOB; exit 1";
-  // This is all that a program sees where its shell outlives the signal.
-  const char* const status_of_shell = "exit 130";
+  // As a scheduler does, and the simulator would never end by itself.
+  const char* const signal_to_job = "kill -s TERM $JOB; sleep 1000";
   const bool passes = stops_and_resumes(words, 5, signal_to_all) &&
                       stops_and_resumes(words, 70, signal_to_all) &&
-                      stops_and_resumes(words, 70, status_of_shell);
+                      stops_and_resumes(words, 70, signal_to_job);
   std::filesystem::remove_all(folder);
   return passes ? 0 : 1;
 }

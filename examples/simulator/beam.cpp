@@ -7,5 +7,5 @@ int main(int argc, char** argv) {
   if (argc != 3 || !(std::ifstream(argv[1]) >> load >> width)) return 2;
   std::ofstream output(argv[2]);
   output.precision(17);
-  return output << load / width << std::endl ? 0 : 1;
+  return output << "stress " << load / width << std::endl ? 0 : 1;
 }

@@ -1,6 +1,7 @@
 #include <atomic>
 #include <cstdlib>
 #include <evenly/mpi.hpp>
+#include <evenly/program.hpp>
 #include <iostream>
 #include <thread>
 
@@ -42,6 +43,16 @@ std::string memory_failures(const evenly::cluster& cluster, bool is_last) {
 [[gnu::noinline]] void operator delete(void* memory) noexcept { std::free(memory); }
 [[gnu::noinline]] void operator delete(void* memory, std::size_t /*bytes*/) noexcept { std::free(memory); }
 
+/// Every rank starts programs in one directory, and all get every result.
+std::string program_failures(const evenly::cluster& cluster) {
+  const auto echo = evenly::program({.command = {"echo", "y", "{{x}}"}}, [](const evenly::program_run& run) {
+    return evenly::number_after(run.output(), "y");
+  });
+  const evenly::run_table table =
+      run_model(evenly::plan_runs({{"x", evenly::log_uniform(1, 2)}}, {24}), echo, {.cluster = cluster});
+  return std::ranges::equal(table.output("y"), table.input("x")) ? "" : "an outside program; ";
+}
+
 int main(int argc, char** argv) {
   std::string failures;
   try {
@@ -62,6 +73,7 @@ int main(int argc, char** argv) {
   failures +=
       test::cluster_failures(cluster, static_cast<std::size_t>(rank), static_cast<std::size_t>(ranks));
   failures += test::table_failures(cluster, test::scratch_file().path, static_cast<std::size_t>(ranks));
+  failures += program_failures(cluster);
   failures += memory_failures(evenly::mpi_cluster(MPI_COMM_WORLD), rank + 1 == ranks);
   const auto from_other_thread = [&] {
     try {

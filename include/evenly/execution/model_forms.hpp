@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <functional>
 #include <limits>
+#include <memory>
 #include <span>
 #include <stdexcept>
 #include <string>
@@ -109,6 +110,22 @@ struct model_inputs {
   /// Empty for a design that has none.
   std::span<const std::string> names = {};
 };
+
+/// What a model asks of a job before its first run.
+struct job_start {
+  /// A sentence for the printout.
+  std::string note = {};
+  /// It is kept until the job ends.
+  std::shared_ptr<void> hold = {};
+};
+
+/// A model that must see the inputs' names first, as an outside program must, specialises this.
+template <class Model>
+struct job_hook {
+  static job_start start(const Model& /*model*/, std::span<const std::string> /*names*/) { return {}; }
+};
+template <class Model>
+struct job_hook<std::reference_wrapper<Model>> : job_hook<std::remove_cv_t<Model>> {};
 
 /// Lets a model of another form be called with a span. It borrows the model, and keeps the arguments.
 template <class Model, class Real, class Form = std::remove_pointer_t<decltype(argument_form<Model, Real>())>>

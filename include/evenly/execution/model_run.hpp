@@ -125,6 +125,8 @@ class typed_run final : public model_run {
         points_(static_cast<std::uint64_t>(design.size())),
         inputs_(inputs_of(design)),
         model_(checked(model)),
+        start_(
+            job_hook<std::remove_cv_t<typename Handle::model_type>>::start(model.original(), inputs_.names)),
         reader_(name, design, rows) {}
 
   void on_this_thread(function_ref<void(block_runner)> work) const override {
@@ -186,6 +188,7 @@ class typed_run final : public model_run {
   std::uint64_t points_;
   model_inputs inputs_;
   Handle model_;
+  job_start start_;
   tile_reader<S> reader_;
   mutable std::atomic<std::size_t> seen_outputs_ = 1;
 };

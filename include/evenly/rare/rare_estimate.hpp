@@ -14,7 +14,7 @@
 
 #include "evenly/estimate/estimate.hpp"
 #include "evenly/rare/rare_method.hpp"
-#include "evenly/runs/run_table.hpp"
+#include "evenly/runs/plan_runs.hpp"
 
 namespace evenly {
 
@@ -76,6 +76,8 @@ EVENLY_LAZY std::string rare_text(const std::ostream& out, const rare_estimate& 
   text.imbue(out.getloc());
   text.precision(3);
   text << estimate_text(out, result);
+  const std::string notes = job_notes(internals::results_of(result.table));
+  if (!notes.empty()) text << '\n' << notes.substr(1);
   if (result.regions.empty()) return text.str();
   text << "\nReliability index " << result.reliability_index << ", by " << method_text(result.method);
   if (result.reliability_index < 0)

@@ -108,7 +108,7 @@ inline const char* caveat_of(std::size_t runs) {
 
 /// Sentences on how the runs were come by, each after a space.
 EVENLY_LAZY std::string job_notes(const run_results& results) {
-  std::string text;
+  std::string text = results.note.empty() ? "" : " " + results.note;
   if (!results.interruption.empty())
     text += join(" Unfinished: ", results.interruption,
                  "; to go on, call again with this table or the same journal.");

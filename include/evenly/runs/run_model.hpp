@@ -48,6 +48,7 @@ auto with_erased(std::string_view function, Model& model, const std::vector<std:
   using result = std::remove_cvref_t<std::invoke_result_t<typename form::type&, std::span<const double>>>;
   const model_inputs inputs{names.size(), names};
   form::check(function, inputs);
+  const job_start start = job_hook<std::remove_cvref_t<Model>>::start(model, names);
   const auto on_this_thread = [&](function_ref<void(single_run)> loop) {
     row_handle<Model, table_sampler<>> handle(model, threads);
     auto&& own = form::of(handle.get(), inputs);
@@ -59,8 +60,8 @@ auto with_erased(std::string_view function, Model& model, const std::vector<std:
       }
     });
   };
-  return use(
-      erased_model{on_this_thread, fixed_outputs<result>(), std::is_same_v<result, bool>, bare_fit<Model>});
+  return use(erased_model{on_this_thread, fixed_outputs<result>(), std::is_same_v<result, bool>,
+                          bare_fit<Model>, start.note});
 }
 
 }  // namespace detail

@@ -228,6 +228,8 @@ class staged_runs {
     const run_results& found = internals::results_of(stage);
     for (std::size_t row = 0; row < stage.size(); ++row) keep_run(*internals::design_of(stage), found, row);
     past_.results.reused += found.reused;
+    past_.results.note = found.note;
+    past_.results.interruption = found.interruption;
     past_.results.used_fit = past_.results.used_fit || found.used_fit;
   }
 

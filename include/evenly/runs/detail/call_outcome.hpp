@@ -31,6 +31,8 @@ struct erased_model {
   std::size_t outputs;
   bool is_event;
   bool is_bare_fit;
+  /// As in `job_start`.
+  std::string_view note = {};
 };
 
 struct call_outcome {

@@ -72,6 +72,8 @@ struct run_results {
   bool used_fit = false;
   /// What ended the job that made these results before its last run, if anything did.
   std::string interruption = {};
+  /// What the model had to say of its inputs.
+  std::string note = {};
 
   /// With every run missing.
   static run_results none_of(std::size_t runs) { return {.statuses = std::vector<run_status>(runs)}; }

@@ -84,6 +84,7 @@ class table_runner {
     take_tag();
     results_.is_event = model.is_event;
     results_.interruption.clear();
+    results_.note = model.note;
     if (journal_ == nullptr) results_.reused = 0;
     if (!options_.outputs.empty()) name_outputs(options_.outputs);
     if (model.outputs > 0 && !results_.names.empty()) expect_outputs(model.outputs);
