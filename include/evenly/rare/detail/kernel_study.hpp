@@ -76,8 +76,8 @@ class kernel_study {
 
   /// With under one distinct margin for so many runs, the output is a verdict or a count, with no slope.
   static constexpr std::size_t runs_per_distinct_margin = 4;
-  /// A fit that puts more than this share of the margins' variance down to noise cannot follow them.
-  static constexpr double most_noise = 0.05;
+  /// A fit that misses more than this share of the margins' variance cannot follow them.
+  static constexpr double most_unexplained = 0.05;
   /// That, or runs with no result that are not accounted for, hand the search to sampling when this share of
   /// the budget is left. A fit that is merely unsure goes on, since sampling is no better at such budgets.
   static constexpr double share_left_for_sampling = 0.7;
@@ -221,7 +221,8 @@ class kernel_study {
                                    static_cast<double>(least_sampling_runs));
     const auto left = static_cast<double>(runs_.left());
     const bool is_last_call = left >= kept && left - static_cast<double>(size) < kept;
-    if (can_hand_over && is_last_call && (fit.noise() > most_noise || has_stray_breaks(fit, range, limit)))
+    if (can_hand_over && is_last_call &&
+        (fit.unexplained() > most_unexplained || has_stray_breaks(fit, range, limit)))
       return std::nullopt;
 
     score_points batch = range.probes(settled_share * found.chance());

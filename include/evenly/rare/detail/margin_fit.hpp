@@ -62,6 +62,12 @@ class margin_fit {
   const margin_warp& warp() const { return form_.warp; }
   double noise() const { return fit_.noise(); }
 
+  /// The share of the variance that it misses at runs that are left out.
+  EVENLY_LAZY double unexplained() const {
+    const std::vector<double> misses = fit_.leave_one_out_misses();
+    return dot(misses.data(), misses.data(), misses.size()) / static_cast<double>(misses.size());
+  }
+
   EVENLY_LAZY std::vector<double> means_at(std::span<const score_point> points) const {
     return by_strips(points, [&](const kernel_points& strip) { return fit_.mean().at(strip); });
   }
