@@ -30,6 +30,8 @@
 #include "evenly/inputs/drop_in.hpp"
 #include "evenly/inputs/rescaled.hpp"
 #include "evenly/inputs/truncated.hpp"
+#include "evenly/inputs/with_fractions.hpp"
+#include "evenly/inputs/with_input.hpp"
 #include "evenly/inputs/with_marginals.hpp"
 #include "evenly/quality/discrepancy.hpp"
 #include "evenly/quality/space_filling.hpp"

@@ -15,7 +15,7 @@
 namespace evenly {
 
 /// Sobol' indices from the runs of an analysis. `first_order` and `total` have one for each input, in order.
-/// Inputs that are correlated have none of their own: theirs are NaN, and `group` gives those of all of them
+/// Inputs that are dependent have none of their own: theirs are NaN, and `group` gives those of all of them
 /// together.
 class fitted_sensitivity : public sensitivity {
  public:

@@ -143,6 +143,11 @@ EVENLY_LAZY input_set with_pairs(const input_set& inputs, const std::vector<inpu
     if (i == j || listed.has(i, j))
       refuse(correlated_name, both, i == j ? " are one input" : " are paired twice",
              "; list each pair of different inputs once");
+    for (const std::size_t k : {i, j}) {
+      if (data.rule_of(k) == nullptr) continue;
+      refuse(correlated_name, both, " cannot be paired, as \"", data.names[k],
+             "\" depends on other inputs already; state how they are tied by with_input");
+    }
     const double least = calibration.rank_correlation(i, j, -1);
     const double most = calibration.rank_correlation(i, j, 1);
     if (!(pair.correlation >= least - reach_rounding && pair.correlation <= most + reach_rounding)) {
@@ -156,6 +161,7 @@ EVENLY_LAZY input_set with_pairs(const input_set& inputs, const std::vector<inpu
   const cholesky_result factor = cholesky_factor(copula);
   if (!factor.exists()) refuse_contradiction(inputs, copula, listed, calibration);
   data.copula = copula_terms_of(factor.lower);
+  renew_overall_marginals(data);
   return input_set(share(std::move(data)));
 }
 

@@ -20,7 +20,8 @@
 
 namespace evenly::detail {
 
-/// Points by column. For a correlated input, the value is the independent normal score behind it.
+/// Points by column. For a correlated input, the value is the independent normal score behind it. For
+/// one that a rule makes, it is its stand-in's value, and the score is always kept.
 struct fit_points {
   column_list values = {};
   column_list scores = {};
@@ -48,10 +49,11 @@ class fit_space {
       return;
     }
     join_correlated();
+    join_dependent();
     add_exact_axes(degree);
     const bool uses_scores =
         std::any_of(axes_.begin(), axes_.end(), [](const axis_basis& axis) { return axis.uses_scores(); });
-    if (uses_scores || !inputs().copula.empty()) add_scores(finished);
+    if (uses_scores || !inputs().copula.empty() || has_rules()) add_scores(finished);
   }
 
   /// Whether the inputs' distributions are known, so that a fit's mean and variance follow from its
@@ -61,7 +63,7 @@ class fit_space {
   std::size_t measured_points() const { return measured_points_; }
   const std::vector<axis_basis>& axes() const { return axes_; }
   const fit_points& runs() const { return runs_; }
-  /// Inputs that are correlated, at any remove, have the same number here: that of the first of them.
+  /// Inputs that depend on one another, at any remove, have the same number here: that of the first of them.
   const std::vector<std::size_t>& blocks() const { return blocks_; }
 
   /// About `count` points with the runs' distribution, independent of them and of those with another
@@ -97,7 +99,7 @@ class fit_space {
     fit_points point{column_list(row.size()), column_list(row.size())};
     for (std::size_t j = 0; j < row.size(); ++j) {
       point.values[j] = {row[j]};
-      if (!has_exact_means() || !(is_mixed_[j] != 0 || axes_[j].uses_scores())) continue;
+      if (!has_exact_means() || is_ruled(j) || !(is_mixed_[j] != 0 || axes_[j].uses_scores())) continue;
       point.scores[j] = {tables_[j]->score_of(row[j])};
       if (is_mixed_[j] != 0) point.values[j] = point.scores[j];
     }
@@ -105,10 +107,54 @@ class fit_space {
     std::vector<double> values = values_in(point.values, 0);
     undo_copula(inputs(), values);
     for (std::size_t j = 0; j < row.size(); ++j) point.values[j] = {values[j]};
+    if (!has_rules()) return point;
+    std::vector<double> scores(row.size());
+    undo_rules(own_name, inputs(), row, scores);
+    for (std::size_t j = 0; j < row.size(); ++j) {
+      if (!is_ruled(j)) continue;
+      point.scores[j] = {scores[j]};
+      point.values[j] = stand_in_values(j, point.scores[j]);
+    }
     return point;
   }
 
+  /// What the model would be given at these points, with a column for each input.
+  EVENLY_LAZY column_list input_values(const fit_points& points) const {
+    column_list columns = points.values;
+    if (!has_exact_means()) return columns;
+    for (const copula_term& term : inputs().copula) columns[term.input].assign(points.size(), 0);
+    for (const copula_term& term : inputs().copula) {
+      for (std::size_t i = 0; i < points.size(); ++i)
+        columns[term.input][i] += term.factor * points.values[term.source][i];
+    }
+    for (std::size_t j = 0; j < columns.size(); ++j) {
+      if (is_mixed_[j] != 0) columns[j] = stand_in_values(j, columns[j]);
+      if (is_ruled(j)) columns[j] = points.scores[j];
+    }
+    apply_rules(own_name, inputs(), columns);
+    return columns;
+  }
+
+  /// Whether the rules can give these values, to within a slack for each. Fractions must sum to 1, say.
+  EVENLY_LAZY bool rules_allow(std::span<const double> row, std::span<const double> slacks) const {
+    if (!has_rules()) return true;
+    column_list nearest(row.size());
+    try {
+      std::vector<double> scores(row.begin(), row.end());
+      undo_rules(own_name, inputs(), row, scores);
+      for (std::size_t j = 0; j < row.size(); ++j) nearest[j] = {scores[j]};
+      apply_rules(own_name, inputs(), nearest);
+    } catch (const std::domain_error&) {
+      return false;
+    }
+    for (std::size_t j = 0; j < row.size(); ++j) {
+      if (!(std::abs(nearest[j][0] - row[j]) <= slacks[j])) return false;
+    }
+    return true;
+  }
+
  private:
+  static constexpr const char* own_name = "fitted_model";
   static constexpr std::uint64_t most_fresh_replicates = 128;
   /// With more inputs than this, high degrees would be too many terms to search.
   static constexpr std::size_t many_inputs = 200;
@@ -120,6 +166,15 @@ class fit_space {
   static constexpr std::size_t degree_on_runs = 4;
 
   const input_data& inputs() const { return internals::data_of(*design_.source->inputs); }
+  bool has_rules() const { return has_exact_means() && !inputs().rules.empty(); }
+  bool is_ruled(std::size_t j) const { return inputs().rule_of(j) != nullptr; }
+
+  EVENLY_LAZY std::vector<double> stand_in_values(std::size_t j, const std::vector<double>& scores) const {
+    std::vector<double> values = scores;
+    for (double& x : values) x = std::clamp(normal_below(x), least_coordinate, most_coordinate<double>);
+    tables_[j]->quantiles(values, scores);
+    return values;
+  }
 
   EVENLY_LAZY static input_measure measure_of(const fit_points& points, std::size_t j) {
     input_measure measure;
@@ -139,7 +194,8 @@ class fit_space {
 
   EVENLY_LAZY void add_exact_axes(std::size_t degree) {
     const axis_basis normal_axis(normal_measure(), true, degree);
-    const std::vector<marginal>& marginals = inputs().marginals;
+    std::vector<marginal> marginals = inputs().marginals;
+    for (std::size_t j = 0; j < marginals.size(); ++j) marginals[j] = inputs().stand_in(j);
     for (std::size_t j = 0; j < marginals.size(); ++j) {
       std::size_t original = 0;
       while (!are_copies(marginals[original], marginals[j])) ++original;
@@ -159,10 +215,25 @@ class fit_space {
     for (const copula_term& term : inputs().copula) {
       is_mixed_[term.input] = 1;
       is_mixed_[term.source] = 1;
-      const std::size_t a = blocks_[term.input];
-      const std::size_t b = blocks_[term.source];
-      std::replace(blocks_.begin(), blocks_.end(), (std::max)(a, b), (std::min)(a, b));
+      join_blocks(term.input, term.source);
     }
+  }
+
+  /// The runs may take a branch of a rule that its trial points did not.
+  EVENLY_LAZY void join_dependent() {
+    for (const auto& rule : inputs().rules) {
+      std::vector<char> is_read = rule->reads;
+      rule->mark_reads(inputs().names, design_.inputs, is_read);
+      for (std::size_t j = 0; j < rule->end(); ++j) {
+        if (j >= rule->first || is_read[j] != 0) join_blocks(j, rule->first);
+      }
+    }
+  }
+
+  EVENLY_LAZY void join_blocks(std::size_t input, std::size_t other) {
+    const std::size_t a = blocks_[input];
+    const std::size_t b = blocks_[other];
+    std::replace(blocks_.begin(), blocks_.end(), (std::max)(a, b), (std::min)(a, b));
   }
 
   EVENLY_LAZY fit_points from_cube(column_list cube) const {
@@ -175,7 +246,7 @@ class fit_space {
       } else {
         tables_[j]->quantiles(points.values[j], scores);
       }
-      if (axes_[j].uses_scores()) points.scores[j] = std::move(scores);
+      if (axes_[j].uses_scores() || is_ruled(j)) points.scores[j] = std::move(scores);
     }
     return points;
   }
@@ -192,6 +263,7 @@ class fit_space {
     }
     for (std::size_t j = 0; j < axes_.size(); ++j) {
       if (is_mixed_[j] != 0) runs_.values[j] = runs_.scores[j];
+      if (is_ruled(j)) runs_.values[j] = stand_in_values(j, runs_.scores[j]);
     }
   }
 

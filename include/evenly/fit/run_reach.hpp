@@ -33,6 +33,7 @@ class run_reach {
       for (std::size_t i = 0; i < kept; ++i)
         places_(j, i) = space.runs().values[j][i * runs / kept] / own.unit;
       axes_.push_back(own);
+      slacks_.push_back(slack_of_range * (own.greatest - own.least));
     }
 
     std::vector<double> gaps(kept);
@@ -45,6 +46,7 @@ class run_reach {
     for (std::size_t j = 0; j < axes_.size(); ++j) {
       if (!(axes_[j].least <= inputs[j] && inputs[j] <= axes_[j].greatest)) return false;
     }
+    if (!space_.rules_allow(inputs, slacks_)) return false;
     const fit_points point = space_.point_of(inputs);
     std::vector<double> place(axes_.size());
     for (std::size_t j = 0; j < axes_.size(); ++j) place[j] = point.values[j][0] / axes_[j].unit;
@@ -58,6 +60,8 @@ class run_reach {
   /// fresh points of the inputs' own distribution counts as in a hole.
   static constexpr double wide_gap_rank = 0.95;
   static constexpr double radius_in_wide_gaps = 1.5;
+  /// A dependent input may miss the values open to it by this share of its range, as rounded ones do.
+  static constexpr double slack_of_range = 0.01;
 
   struct axis {
     double least = HUGE_VAL;
@@ -80,6 +84,7 @@ class run_reach {
 
   const fit_space& space_;
   std::vector<axis> axes_;
+  std::vector<double> slacks_;
   /// A column for each run, in standard deviations.
   columns places_;
   double radius_ = 0;

@@ -4,6 +4,7 @@
 #include <cfloat>
 #include <cstddef>
 #include <initializer_list>
+#include <memory>
 #include <span>
 #include <string>
 #include <string_view>
@@ -15,6 +16,7 @@
 #include "evenly/core/detail/internals.hpp"
 #include "evenly/core/detail/names.hpp"
 #include "evenly/detail/compile/shared.hpp"
+#include "evenly/inputs/detail/input_rule.hpp"
 #include "evenly/inputs/marginal.hpp"
 
 namespace evenly {
@@ -50,6 +52,22 @@ struct input_data {
   std::vector<copula_term> copula = {};
   /// One for each input, and empty where none was given.
   std::vector<std::string> units = {};
+  /// In order of input. Their inputs take no part in the copula, and are not drawn from `marginals`.
+  std::vector<std::shared_ptr<const input_rule>> rules = {};
+
+  /// Null for an input that has a distribution of its own.
+  const input_rule* rule_of(std::size_t j) const {
+    for (const auto& rule : rules) {
+      if (rule->first <= j && j < rule->end()) return rule.get();
+    }
+    return nullptr;
+  }
+
+  /// The distribution in whose values a fit works.
+  const marginal& stand_in(std::size_t j) const {
+    const input_rule* const rule = rule_of(j);
+    return rule != nullptr ? rule->stand_ins[j - rule->first] : marginals[j];
+  }
 };
 
 EVENLY_LAZY shared<input_data> checked_inputs(std::span<const named_input> named,
@@ -72,8 +90,8 @@ EVENLY_LAZY shared<input_data> checked_inputs(std::span<const named_input> named
 
 }  // namespace detail
 
-/// A model's uncertain inputs, by name. They are independent unless `correlated` made the set. Copies are
-/// cheap.
+/// A model's uncertain inputs, by name. They are independent unless `correlated`, `with_input` or
+/// `with_fractions` made the set. Copies are cheap.
 class input_set {
  public:
   input_set(std::initializer_list<named_input> inputs)
@@ -86,6 +104,7 @@ class input_set {
 
   std::size_t size() const { return data_->names.size(); }
   const std::vector<std::string>& names() const { return data_->names; }
+  /// Each input's overall distribution. For one from `with_input`, it is that of a large sample.
   const std::vector<marginal>& marginals() const { return data_->marginals; }
   const std::vector<std::string>& units() const { return data_->units; }
   const std::vector<input_pair>& correlations() const { return data_->pairs; }
@@ -104,6 +123,37 @@ class input_set {
 };
 
 namespace detail {
+
+/// They depend on the whole set, so call this after any change to it.
+EVENLY_LAZY void renew_overall_marginals(input_data& inputs) {
+  // An overall distribution may keep this, which must not keep the old ones in turn.
+  input_data plain = inputs;
+  for (std::size_t j = 0; j < inputs.names.size(); ++j) plain.marginals[j] = inputs.stand_in(j);
+  for (const auto& rule : inputs.rules) {
+    for (std::size_t j = rule->first; j < rule->end(); ++j) inputs.marginals[j] = rule->overall(plain, j);
+  }
+}
+
+/// `inputs` has the names of the rule's inputs already.
+EVENLY_LAZY input_set with_rule(input_data inputs, std::shared_ptr<const input_rule> rule) {
+  inputs.marginals.insert(inputs.marginals.end(), rule->stand_ins.begin(), rule->stand_ins.end());
+  inputs.units.resize(inputs.names.size());
+  inputs.rules.push_back(std::move(rule));
+  renew_overall_marginals(inputs);
+  return input_set(share(std::move(inputs)));
+}
+
+/// The columns of the rules' inputs hold scores, and become values like the rest.
+EVENLY_LAZY void apply_rules(std::string_view function, const input_data& inputs,
+                             std::span<std::vector<double>> columns) {
+  for (const auto& rule : inputs.rules) rule->apply(function, inputs.names, columns);
+}
+
+/// Sets the scores of the rules' inputs from the values of one run.
+EVENLY_LAZY void undo_rules(std::string_view function, const input_data& inputs,
+                            std::span<const double> values, std::span<double> scores) {
+  for (const auto& rule : inputs.rules) rule->undo(function, inputs.names, values, scores);
+}
 
 /// Makes the columns of points of the unit cube depend on one another as the inputs do.
 EVENLY_LAZY void apply_copula(const input_data& inputs, std::vector<std::vector<double>>& columns) {
@@ -149,9 +199,15 @@ EVENLY_LAZY void to_input_values(std::string_view function, const input_data& in
                                  std::vector<std::vector<double>>& columns) {
   apply_copula(inputs, columns);
   for (std::size_t j = 0; j < columns.size(); ++j) {
+    if (inputs.rule_of(j) != nullptr) {
+      for (const double u : columns[j]) check_probability(function, "u", u);
+      normal_quantiles(columns[j], 0, 1);
+      continue;
+    }
     inputs.marginals[j].quantiles(columns[j]);
     check_input_values(function, inputs.names[j], columns[j]);
   }
+  apply_rules(function, inputs, columns);
 }
 
 }  // namespace detail

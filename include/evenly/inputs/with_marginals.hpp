@@ -150,7 +150,7 @@ class input_sampler {
   input_set inputs_;
 };
 
-/// One column for each input, with the set's correlations. The set's type is deduced, so that a list in
+/// One column for each input, with the set's dependence. The set's type is deduced, so that a list in
 /// braces still means marginals.
 template <unit_cube_sampler S, std::same_as<input_set> Inputs>
 input_sampler<S> with_marginals(S cube, const Inputs& inputs) {

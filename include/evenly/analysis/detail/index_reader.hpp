@@ -55,7 +55,7 @@ class index_reader {
     return within(result, 0, 1);
   }
 
-  /// Marks these inputs. Returns nothing if they are correlated with one that is not among them.
+  /// Marks these inputs. Returns nothing if they are tied to one that is not among them.
   EVENLY_LAZY std::vector<char> marks(const std::vector<std::size_t>& inputs) const {
     const std::vector<std::size_t>& blocks = fit_->space().blocks();
     std::vector<char> is_marked(blocks.size());

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstddef>
 #include <span>
+#include <string_view>
 #include <vector>
 
 #include "evenly/fit/kernel.hpp"
@@ -19,9 +20,14 @@ enum class coordinate_kind { scores, values };
 
 class input_coordinates {
  public:
-  EVENLY_LAZY explicit input_coordinates(const input_data& inputs) : inputs_(inputs) {
-    for (const marginal& input : inputs.marginals) {
+  EVENLY_LAZY input_coordinates(std::string_view function, const input_data& inputs)
+      : function_(function), inputs_(inputs) {
+    for (std::size_t j = 0; j < inputs.names.size(); ++j) {
+      const bool has_moving_steps = inputs.rule_of(j) != nullptr && inputs.rule_of(j)->has_steps;
+      const marginal& input = has_moving_steps ? inputs.marginals[j] : inputs.stand_in(j);
       axis& own = axes_.emplace_back(score_table(input));
+      own.has_moving_steps = has_moving_steps;
+      own.has_atoms = has_moving_steps;
       const std::vector<double> marks = values_at_scores(input, {-reach, -reach / 2, 0, reach / 2, reach});
       own.median = marks[2];
       own.unit = (std::max)(marks[4] - marks[2], marks[2] - marks[0]) / 2;
@@ -41,6 +47,7 @@ class input_coordinates {
   EVENLY_LAZY score_point point_of(std::span<const double> values) const {
     score_point point(dimension());
     for (std::size_t j = 0; j < point.size(); ++j) point[j] = axes_[j].table.score_of(values[j]);
+    undo_rules(function_, inputs_, values, point);
     undo_copula(inputs_, point);
     return point;
   }
@@ -52,6 +59,9 @@ class input_coordinates {
       for (std::size_t j = 0; j < dimension(); ++j)
         result.coordinates(i, j) = std::clamp(scores[j], -edge, edge);
     }
+    const bool needs_runs =
+        std::any_of(axes_.begin(), axes_.end(), [](const axis& own) { return own.has_moving_steps; });
+    const column_list runs = needs_runs ? inputs_at(function_, inputs_, points) : column_list();
     std::vector<double> values(points.size());
     for (std::size_t j = 0; j < dimension(); ++j) {
       const std::span<double> column(result.coordinates.col(j), points.size());
@@ -61,8 +71,12 @@ class input_coordinates {
         scale(column.data(), 2 / reach, column.size());
         continue;
       }
-      std::transform(column.begin(), column.end(), values.begin(), normal_below);
-      own.table.quantiles(values, column);
+      if (own.has_moving_steps) {
+        values = runs[j];
+      } else {
+        std::transform(column.begin(), column.end(), values.begin(), normal_below);
+        own.table.quantiles(values, column);
+      }
       for (std::size_t i = 0; i < column.size(); ++i)
         column[i] = own.unit > 0 ? (values[i] - own.median) / own.unit : 0;
     }
@@ -86,8 +100,11 @@ class input_coordinates {
     double median = 0;
     double unit = 0;
     bool has_atoms = false;
+    /// Then no function of its score alone tells which runs are the same, and its own value serves.
+    bool has_moving_steps = false;
   };
 
+  std::string_view function_;
   const input_data& inputs_;
   std::vector<axis> axes_;
   bool kinds_differ_ = false;

@@ -31,7 +31,7 @@ class kernel_study {
  public:
   EVENLY_LAZY kernel_study(std::string_view function, const input_set& inputs, const rare_options& options,
                            staged_runs& runs, const rare_goal& goal)
-      : options_(options), runs_(runs), goal_(goal), coordinates_(internals::data_of(inputs)) {
+      : options_(options), runs_(runs), goal_(goal), coordinates_(function, internals::data_of(inputs)) {
     // The first runs then tell a journal of another seed or event.
     seed_ = derive(options.seed, stream::rare_event);
     for (const double part : {goal.limit + 0.0, goal.chance, runs.turned(1)})

@@ -6,7 +6,9 @@
 #include <cmath>
 #include <cstddef>
 #include <span>
+#include <stdexcept>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "evenly/inputs/input_set.hpp"
@@ -59,35 +61,67 @@ EVENLY_LAZY score_point own_scores(const input_data& inputs, const score_point& 
   return scores;
 }
 
-/// Beyond this a score has a chance of 2e-33, and would only strain the quantile functions and the model.
-inline constexpr double furthest_score = 12;
-
-/// The values of one input at its own normal scores.
-EVENLY_LAZY std::vector<double> values_at_scores(const marginal& input, const std::vector<double>& scores) {
-  // Further out, a probability near 1 has too few digits left, so the upper tail's own chance is used.
-  constexpr double far_out = 4;
-  constexpr double placeholder = 0.5;
-  std::vector<double> values = scores;
-  for (double& x : values) x = x > far_out ? placeholder : normal_below(x);
-  input.quantiles(values);
-  for (std::size_t i = 0; i < scores.size(); ++i) {
-    if (scores[i] > far_out) values[i] = input.upper_quantile(normal_below(-scores[i]));
+/// The inputs' values at their own scores, with a column for each.
+EVENLY_LAZY column_list values_at_own_scores(std::string_view function, const input_data& inputs,
+                                             column_list columns) {
+  for (std::size_t j = 0; j < columns.size(); ++j) {
+    if (inputs.rule_of(j) != nullptr) continue;
+    columns[j] = values_at_scores(inputs.marginals[j], columns[j]);
+    check_input_values(function, inputs.names[j], columns[j]);
   }
-  return values;
+  apply_rules(function, inputs, columns);
+  return columns;
+}
+
+/// Far enough out, a value rounds to the end of its range, and leaves no room for an input that must lie
+/// beyond it. This draws in the scores that rules use, if they are that far out together.
+EVENLY_LAZY score_point drawn_in(const input_data& inputs, score_point scores) {
+  // A chance of 1e-12, which doubles still resolve. Ordinary scores do not count, however many there are.
+  constexpr double longest = 7;
+  constexpr double ordinary_score = 2;
+  score_point outlying(scores.size());
+  for (const auto& rule : inputs.rules) {
+    for (std::size_t j = 0; j < rule->end(); ++j) {
+      const bool is_used = j >= rule->first || rule->reads[j] != 0;
+      if (is_used && std::abs(scores[j]) > ordinary_score) outlying[j] = scores[j];
+    }
+  }
+  if (length_of(outlying) > longest) add_scaled(scores, longest / length_of(outlying) - 1, outlying);
+  return scores;
+}
+
+/// One run's values. A rule that fails has a second try, at scores that are drawn in.
+EVENLY_LAZY std::vector<double> run_at_own_scores(std::string_view function, const input_data& inputs,
+                                                  const score_point& scores) {
+  const auto run_at = [&](const score_point& tried) {
+    column_list columns(tried.size());
+    for (std::size_t j = 0; j < tried.size(); ++j) columns[j] = {tried[j]};
+    return values_in(values_at_own_scores(function, inputs, std::move(columns)), 0);
+  };
+  try {
+    return run_at(scores);
+  } catch (const std::domain_error&) {
+    return run_at(drawn_in(inputs, scores));
+  }
 }
 
 /// What the model is given at these points, with a column for each input.
 EVENLY_LAZY column_list inputs_at(std::string_view function, const input_data& inputs,
                                   std::span<const score_point> points) {
-  column_list columns(inputs.marginals.size(), std::vector<double>(points.size()));
+  column_list columns(inputs.names.size(), std::vector<double>(points.size()));
   for (std::size_t i = 0; i < points.size(); ++i) {
     const score_point scores = own_scores(inputs, points[i]);
     for (std::size_t j = 0; j < columns.size(); ++j)
       columns[j][i] = std::clamp(scores[j], -furthest_score, furthest_score);
   }
-  for (std::size_t j = 0; j < columns.size(); ++j) {
-    columns[j] = values_at_scores(inputs.marginals[j], columns[j]);
-    check_input_values(function, inputs.names[j], columns[j]);
+  try {
+    return values_at_own_scores(function, inputs, columns);
+  } catch (const std::domain_error&) {
+    if (inputs.rules.empty()) throw;
+  }
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const std::vector<double> run = run_at_own_scores(function, inputs, values_in(columns, i));
+    for (std::size_t j = 0; j < columns.size(); ++j) columns[j][i] = run[j];
   }
   return columns;
 }
