@@ -28,6 +28,8 @@
 #include "evenly/inputs/continuous_inputs.hpp"
 #include "evenly/inputs/discrete_inputs.hpp"
 #include "evenly/inputs/drop_in.hpp"
+#include "evenly/inputs/from_percentiles.hpp"
+#include "evenly/inputs/mixture.hpp"
 #include "evenly/inputs/rescaled.hpp"
 #include "evenly/inputs/truncated.hpp"
 #include "evenly/inputs/with_marginals.hpp"

@@ -14,12 +14,17 @@
 namespace evenly {
 namespace detail {
 
+inline constexpr double usual_pert_weight = 4;
+
 EVENLY_LAZY marginal pert_marginal(double lower, double mode, double upper, double weight) {
   const double width = upper - lower;
   const double left = width > 0 ? (mode - lower) / width : 0;
   const beta_quantile beta(1 + weight * left, 1 + weight * (1 - left));
-  return {costly_kernel([=](double u) { return (std::min)(lower + width * beta(u), upper); }),
-          lower + width * (1 + weight * left) / (weight + 2)};
+  const marginal input(costly_kernel([=](double u) { return (std::min)(lower + width * beta(u), upper); }),
+                       lower + width * (1 + weight * left) / (weight + 2));
+  return labelled(input, weight == usual_pert_weight
+                             ? new_label("PERT #, #, #", {lower, mode, upper})
+                             : new_label("PERT #, #, #, weight #", {lower, mode, upper, weight}));
 }
 
 EVENLY_LAZY marginal log_uniform_marginal(double lower, double upper) {
@@ -28,11 +33,13 @@ EVENLY_LAZY marginal log_uniform_marginal(double lower, double upper) {
   const auto quantile = [=](const auto& u) EVENLY_ALWAYS_INLINE {
     return clamped(exponential(multiply_add(u, width, start)), lower, upper);
   };
-  return {erase_kernel(closed_form(true, quantile)), (upper - lower) / width};
+  return labelled({erase_kernel(closed_form(true, quantile)), (upper - lower) / width},
+                  new_label("log-uniform # to #", {lower, upper}));
 }
 
 EVENLY_LAZY marginal lognormal_marginal(double location, double scale, double mean) {
-  return {erase_kernel(lognormal_kernel(location, scale)), mean, lognormal_upper(location, scale)};
+  return labelled({erase_kernel(lognormal_kernel(location, scale)), mean, lognormal_upper(location, scale)},
+                  new_label("lognormal mean #, sd #", {mean, mean * std::sqrt(std::expm1(scale * scale))}));
 }
 
 }  // namespace detail
@@ -88,7 +95,10 @@ inline marginal lognormal_from_percentiles(const percentile& first, const percen
         name, first.value, " at ", first.probability, " and ", second.value, " at ", second.probability,
         " give no lognormal; use positive values that rise with probabilities inside (0, 1)");
   }
-  return detail::lognormal_marginal(location, deviation, std::exp(location + deviation * deviation / 2));
+  return detail::labelled(
+      detail::lognormal_marginal(location, deviation, std::exp(location + deviation * deviation / 2)),
+      detail::new_label("lognormal P# #, P# #",
+                        {100 * first.probability, first.value, 100 * second.probability, second.value}));
 }
 
 }  // namespace evenly

@@ -18,6 +18,24 @@
 namespace evenly {
 namespace detail {
 
+/// `sorted` has the possible values, each with its weight. A few are listed, and more are summed up.
+EVENLY_LAZY label_pointer values_label(std::string_view function,
+                                       std::span<const std::pair<double, double>> sorted, double total) {
+  constexpr std::size_t most_listed = 5;
+  const double least = sorted.front().first;
+  const double most = sorted.back().first;
+  if (least == most) return new_label("constant #", {least});
+  if (function == "empirical" || sorted.size() > most_listed)
+    return shared_label(
+        {join(function, ", # values from # to #"), {static_cast<double>(sorted.size()), least, most}});
+  marginal_label label{"categorical " + repeated_pattern("# (#%)", sorted.size())};
+  for (const auto& [value, weight] : sorted) {
+    label.numbers.push_back(value);
+    label.numbers.push_back(100 * (weight / total));
+  }
+  return shared_label(std::move(label));
+}
+
 EVENLY_LAZY marginal weighted_values(std::string_view function, std::span<const double> values,
                                      std::span<const double> weights) {
   // The guide table has several buckets for each value, and numbers them in 32 bits.
@@ -47,11 +65,12 @@ EVENLY_LAZY marginal weighted_values(std::string_view function, std::span<const 
     refuse<std::domain_error>(function, "the weights sum to ", total, "; make that positive and finite");
   for (const auto& [value, weight] : possible) mean += value * (weight / total);
   for (double& share : cumulative) share /= total;
-  return {erase_kernel([levels = std::move(sorted),
-                        table = guide_table(std::move(cumulative))](std::span<double> tile) {
-            for (double& u : tile) u = levels[table.find(u)];
-          }),
-          mean};
+  const marginal input(erase_kernel([levels = std::move(sorted),
+                                     table = guide_table(std::move(cumulative))](std::span<double> tile) {
+                         for (double& u : tile) u = levels[table.find(u)];
+                       }),
+                       mean);
+  return labelled(input, values_label(function, possible, total));
 }
 
 }  // namespace detail
@@ -87,10 +106,12 @@ inline marginal whole_numbers(std::int64_t lower, std::int64_t upper) {
   }
   const auto first = static_cast<double>(lower);
   const auto count = static_cast<double>(upper - lower + 1);
-  return {detail::erase_kernel([=](std::span<double> values) {
-            for (double& u : values) u = first + (std::max)(std::ceil(u * count) - 1, 0.0);
-          }),
-          first + (count - 1) / 2};
+  const marginal input(detail::erase_kernel([=](std::span<double> values) {
+                         for (double& u : values) u = first + (std::max)(std::ceil(u * count) - 1, 0.0);
+                       }),
+                       first + (count - 1) / 2);
+  return detail::labelled(input,
+                          detail::new_label("whole numbers # to #", {first, static_cast<double>(upper)}));
 }
 
 }  // namespace evenly

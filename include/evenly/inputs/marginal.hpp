@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <functional>
 #include <optional>
 #include <span>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -13,10 +15,13 @@
 #include "evenly/core/detail/checks.hpp"
 #include "evenly/core/detail/internals.hpp"
 #include "evenly/detail/numerics/quadrature.hpp"
+#include "evenly/inputs/detail/boost_labels.hpp"
 #include "evenly/inputs/detail/erased_kernel.hpp"
 #include "evenly/inputs/distribution.hpp"
 
 namespace evenly {
+
+class distribution_fit;
 
 namespace detail {
 
@@ -24,6 +29,9 @@ struct marginal_contents {
   kernel_pointer kernel;
   std::optional<double> stated_mean;
   upper_function upper;
+  label_pointer label = nullptr;
+  /// For a mean that takes work, but less and with more digits than integrating the quantile.
+  std::function<double()> find_mean = nullptr;
 };
 
 }  // namespace detail
@@ -32,9 +40,11 @@ struct marginal_contents {
 class marginal {
  public:
   template <class D>
-  requires(!std::same_as<D, marginal> && distribution<D>)
+  requires(!std::same_as<D, marginal> && !std::same_as<D, distribution_fit> && distribution<D>)
       marginal(const D& d)  // NOLINT(*-explicit-*): a list of distributions is a list of marginals
-      : marginal(detail::kernel_of(d), detail::stated_mean(d), detail::upper_function_of(d)) {}
+      : marginal(detail::kernel_of(d), detail::stated_mean(d), detail::upper_function_of(d)) {
+    contents_.label = detail::label_of(d);
+  }
 
   template <detail::standard_library_distribution D,
             class = detail::use_a_boost_math_distribution_and_not_one_from_std>
@@ -62,7 +72,13 @@ class marginal {
   /// The distribution's own mean, or else the integral of its quantile. NaN if that is not finite.
   double mean() const {
     if (contents_.stated_mean) return *contents_.stated_mean;
+    if (contents_.find_mean) return contents_.find_mean();
     return detail::unit_mean([this](double u) { return quantile(u); });
+  }
+
+  /// For people to read, such as "PERT 80, 100, 150". A type of your own is described by three percentiles.
+  EVENLY_LAZY std::string description() const {
+    return detail::description_of({contents_.kernel, contents_.label});
   }
 
   // Internal. These are public only because a release had them so.
@@ -86,6 +102,21 @@ inline const kernel_pointer& kernel_in(const marginal& input) { return internals
 
 inline bool are_copies(const marginal& a, const marginal& b) { return kernel_in(a) == kernel_in(b); }
 
+inline labelled_kernel label_part(const marginal& input) {
+  return {kernel_in(input), internals::contents_of(input).label};
+}
+
+EVENLY_LAZY marginal labelled(marginal input, label_pointer label) {
+  internals::contents_of(input).label = std::move(label);
+  return input;
+}
+
+/// The same distribution, computed another way.
+EVENLY_LAZY marginal with_kernel(marginal input, kernel_pointer kernel) {
+  internals::contents_of(input).kernel = std::move(kernel);
+  return input;
+}
+
 /// A count through a table of its steps, and anything else as it is.
 EVENLY_LAZY marginal with_quick_steps(const marginal& input) {
   // So few values leave out the inexact table of a continuous input.
@@ -99,14 +130,12 @@ EVENLY_LAZY marginal with_quick_steps(const marginal& input) {
 /// The same distribution through a table: rising, exact in the far tails, and elsewhere with |F(x) - u| <=
 /// 1e-10. For Boost.Math's discrete distributions the table is exact.
 inline marginal tabulated(const marginal& input) {
-  const detail::marginal_contents& own = detail::internals::contents_of(input);
-  return {detail::table_kernel(own.kernel), own.stated_mean, own.upper};
+  return detail::with_kernel(input, detail::table_kernel(detail::kernel_in(input)));
 }
 
 /// The same distribution, which `with_marginals` will never replace by a table.
 inline marginal untabulated(const marginal& input) {
-  const detail::marginal_contents& own = detail::internals::contents_of(input);
-  return {detail::fixed_kernel(own.kernel), own.stated_mean, own.upper};
+  return detail::with_kernel(input, detail::fixed_kernel(detail::kernel_in(input)));
 }
 
 }  // namespace evenly

@@ -61,6 +61,18 @@ EVENLY_LAZY kernel_pointer rescaled_kernel(const kernel_pointer& kernel, const m
   });
 }
 
+/// Gives `result` the label and the way to a mean that follow from those of `input`.
+EVENLY_LAZY marginal described_as_rescaled(marginal result, const marginal& input, const rescaling& by) {
+  marginal_contents& contents = internals::contents_of(result);
+  if (internals::contents_of(input).find_mean)
+    contents.find_mean = [=] { return by.shift + by.scale * input.mean(); };
+  const marginal_label scaled{"# x (@)", {by.scale}, {label_part(input)}};
+  const marginal_label shifted{
+      by.scale > 0 ? "# + # x (@)" : "# - # x (@)", {by.shift, std::abs(by.scale)}, scaled.parts};
+  contents.label = shared_label(by.shift == 0 ? scaled : shifted);
+  return result;
+}
+
 }  // namespace detail
 
 /// The distribution of shift + scale x X. The scale may be negative.
@@ -75,8 +87,10 @@ inline marginal rescaled(const marginal& input, const rescaling& by) {
     if (by.scale > 0) return by.shift + by.scale * input.upper_quantile(q);
     return by.shift + by.scale * input.quantile(q == 0 ? 0 : std::nextafter(q, 1));
   };
-  return {detail::rescaled_kernel(own.kernel, input, by),
-          own.stated_mean ? std::optional(by.shift + by.scale * *own.stated_mean) : std::nullopt, upper};
+  const marginal result(
+      detail::rescaled_kernel(own.kernel, input, by),
+      own.stated_mean ? std::optional(by.shift + by.scale * *own.stated_mean) : std::nullopt, upper);
+  return detail::described_as_rescaled(result, input, by);
 }
 
 }  // namespace evenly

@@ -137,6 +137,14 @@ EVENLY_LAZY marginal truncated_by_quantile(const marginal& whole, double lower, 
   return truncated_from_below(whole, lower, upper, start, end, 1 - end, table_grain::fine);
 }
 
+/// With no label for the whole, the result's own percentiles say more.
+EVENLY_LAZY marginal described_as_truncated(const marginal& result, const label_pointer& whole, double lower,
+                                            double upper) {
+  if (!whole) return result;
+  return labelled(result,
+                  shared_label({"@, truncated to [#, #]", {lower, upper}, {{kernel_in(result), whole}}}));
+}
+
 }  // namespace detail
 
 /// The distribution given that it lies in [lower, upper]. Either bound may be infinite.
@@ -145,9 +153,12 @@ marginal truncated(const D& d, double lower, double upper) {
   if (!(lower <= upper))
     detail::refuse("truncated", "[", lower, ", ", upper, "] is not a range; give the lower bound first");
   if constexpr (detail::boost_distribution<D>) {
-    return detail::truncated_by_cdf(d, lower, upper);
+    return detail::described_as_truncated(detail::truncated_by_cdf(d, lower, upper), detail::label_of(d),
+                                          lower, upper);
   } else {
-    return detail::truncated_by_quantile(d, lower, upper);
+    const marginal& whole = d;
+    return detail::described_as_truncated(detail::truncated_by_quantile(whole, lower, upper),
+                                          detail::label_part(whole).label, lower, upper);
   }
 }
 
