@@ -50,6 +50,8 @@ struct input_data {
   std::vector<copula_term> copula = {};
   /// One for each input, and empty where none was given.
   std::vector<std::string> units = {};
+  /// How many of `pairs`, at its end, the user did not state.
+  std::size_t completed_pairs = 0;
 };
 
 EVENLY_LAZY shared<input_data> checked_inputs(std::span<const named_input> named,
@@ -89,6 +91,8 @@ class input_set {
   const std::vector<marginal>& marginals() const { return data_->marginals; }
   const std::vector<std::string>& units() const { return data_->units; }
   const std::vector<input_pair>& correlations() const { return data_->pairs; }
+  /// How many of `correlations()`, at its end, were not stated but filled in, since 0 was impossible.
+  std::size_t completed_pairs() const { return data_->completed_pairs; }
   std::size_t index_of(std::string_view name) const {
     return detail::index_of_name("input_set", "input", names(), name);
   }
