@@ -42,6 +42,8 @@ EVENLY_COMPILED(xoshiro_blocks);
 EVENLY_COMPILED(analysis_of);
 EVENLY_COMPILED(budget_plan);
 EVENLY_COMPILED(checked_inputs);
+EVENLY_COMPILED(correlations_in_sheet);
+EVENLY_COMPILED(inputs_in_sheet);
 EVENLY_COMPILED(listed_names);
 EVENLY_COMPILED(open_csv_journal);
 EVENLY_COMPILED(rare_text);

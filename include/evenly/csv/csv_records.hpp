@@ -43,7 +43,8 @@ struct csv_cell {
 /// The cells stay valid until the next record is read.
 class csv_records {
  public:
-  EVENLY_LAZY explicit csv_records(std::istream& in) : source_(read_csv_name, in) {}
+  EVENLY_LAZY explicit csv_records(std::istream& in, const char* function = read_csv_name)
+ : function_(function), source_(function, in) {}
 
   const text_source& source() const { return source_; }
   const std::vector<csv_cell>& cells() const { return cells_; }
@@ -81,7 +82,7 @@ class csv_records {
 
   EVENLY_LAZY void read_more() {
     if (text_.size() - at_ > most_line_bytes) {
-      refuse<std::length_error>(read_csv_name, "line ", next_line_, " has more than ", most_line_bytes,
+      refuse<std::length_error>(function_, "line ", next_line_, " has more than ", most_line_bytes,
                                 " bytes; check that the file is CSV, and that its quotes are closed");
     }
     if (!keeps_text_) {
@@ -142,7 +143,7 @@ class csv_records {
       cells_.push_back(
           {is_quoted ? between(first + 1, closing) : between(first, at), is_quoted, is_spaced()});
       if (cells_.size() > most_columns)
-        refuse<std::length_error>(read_csv_name, "line ", next_line_, " has more than ", most_columns,
+        refuse<std::length_error>(function_, "line ", next_line_, " has more than ", most_columns,
                                   " columns; check that the file is CSV");
       if (*at != delimiter && *at != other_delimiter) break;
     }
@@ -156,6 +157,7 @@ class csv_records {
     return true;
   }
 
+  const char* function_;
   text_source source_;
   std::string text_;
   std::vector<csv_cell> cells_;

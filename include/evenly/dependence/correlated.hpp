@@ -2,13 +2,13 @@
 
 // Rank correlations between named inputs, by a Gaussian copula. Each pair's rank correlation is turned into
 // that of its normal scores, and Cholesky's factor of those gives the copula's terms. If there is no factor,
-// the error names the fewest inputs that contradict one another, and the range of one pair that would mend
-// them.
+// the pairs that were left out are filled in. If that cannot help, the error names the fewest inputs that
+// contradict one another.
 
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <numeric>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <utility>
@@ -17,6 +17,7 @@
 #include "evenly/detail/push_warnings.hpp"
 
 #include "evenly/dependence/dense.hpp"
+#include "evenly/dependence/detail/completion.hpp"
 #include "evenly/dependence/detail/copula_calibration.hpp"
 #include "evenly/dependence/detail/factors.hpp"
 #include "evenly/detail/memory.hpp"
@@ -26,30 +27,6 @@ namespace evenly {
 namespace detail {
 
 inline constexpr const char* correlated_name = "correlated";
-
-EVENLY_LAZY columns correlations_among(const columns& all, const std::vector<std::size_t>& chosen) {
-  columns part(chosen.size(), chosen.size());
-  for (std::size_t j = 0; j < chosen.size(); ++j) {
-    for (std::size_t i = 0; i < chosen.size(); ++i) part(i, j) = all(chosen[i], chosen[j]);
-  }
-  return part;
-}
-
-/// Which pairs of inputs the user gave a correlation for.
-class listed_pairs {
- public:
-  EVENLY_LAZY explicit listed_pairs(std::size_t inputs) : inputs_(inputs), is_listed_(inputs * inputs) {}
-
-  bool has(std::size_t i, std::size_t j) const { return is_listed_[i * inputs_ + j] != 0; }
-  void add(std::size_t i, std::size_t j) {
-    is_listed_[i * inputs_ + j] = 1;
-    is_listed_[j * inputs_ + i] = 1;
-  }
-
- private:
-  std::size_t inputs_;
-  std::vector<unsigned char> is_listed_;
-};
 
 /// A correlation may pass its bound by this, since the bound is rounded too.
 inline constexpr double reach_rounding = 1e-9;
@@ -62,36 +39,13 @@ inline std::string rounded_range(double least, double most) {
               std::floor(most * 1000 + slack) / 1000 + 0.0);
 }
 
-/// Inputs that contradict one another, and would not if any one were left out.
-EVENLY_LAZY std::vector<std::size_t> fewest_contradicting(const columns& copula) {
-  std::vector<std::size_t> fewest(cholesky_factor(copula).contradicting);
-  std::iota(fewest.begin(), fewest.end(), std::size_t{0});
-  for (std::size_t k = fewest.size(); k-- > 0;) {
-    std::vector<std::size_t> without;
-    for (const std::size_t i : fewest) {
-      if (i != k) without.push_back(i);
-    }
-    if (!cholesky_factor(correlations_among(copula, without)).exists()) fewest.swap(without);
-  }
-  return fewest;
-}
-
-/// Among the fewest inputs that contradict one another, any one pair has a range that would mend it.
+/// Among the fewest inputs that contradict one another, any one pair has a range that would mend it. Every
+/// pair of `fewest` is listed.
 template <class = void>
-[[noreturn]] void refuse_contradiction(const input_set& inputs, const columns& copula,
-                                       const listed_pairs& listed, copula_calibration& calibration) {
-  std::vector<std::size_t> fewest = fewest_contradicting(copula);
-  // A pair that was left out is blamed before one that was listed.
-  std::size_t a = fewest[fewest.size() - 2];
-  std::size_t b = fewest.back();
-  for (const std::size_t i : fewest) {
-    for (const std::size_t j : fewest) {
-      if (i < j && listed.has(a, b) && !listed.has(i, j)) {
-        a = i;
-        b = j;
-      }
-    }
-  }
+[[noreturn]] void refuse_with_range(const input_set& inputs, const columns& copula,
+                                    std::vector<std::size_t> fewest, copula_calibration& calibration) {
+  const std::size_t a = fewest[fewest.size() - 2];
+  const std::size_t b = fewest.back();
   // What the others leave free of a and of b may be correlated in any way.
   std::erase_if(fewest, [&](std::size_t i) { return i == a || i == b; });
   std::vector<std::string> others;
@@ -109,9 +63,45 @@ template <class = void>
   };
   refuse<std::domain_error>(
       correlated_name, "given their correlations with ", listed_names(others), ", \"", inputs.names()[a],
-      "\" and \"", inputs.names()[b], "\" cannot have ",
-      listed.has(a, b) ? "the one listed" : "the 0 that a pair left out has", "; give that pair one from ",
+      "\" and \"", inputs.names()[b], "\" cannot have the one listed; give that pair one from ",
       rounded_range(rank(explained(0, 1) - reach), rank(explained(0, 1) + reach)), ", or weaken the others");
+}
+
+template <class = void>
+[[noreturn]] void refuse_contradiction(const input_set& inputs, const columns& copula, const listed_pairs& listed,
+                                       const std::vector<std::size_t>& fewest, copula_calibration& calibration) {
+  if (listed.has_all(fewest)) refuse_with_range(inputs, copula, fewest, calibration);
+  std::vector<std::string> named;
+  for (const std::size_t i : fewest) {
+    for (const std::size_t j : fewest) {
+      if (i < j && listed.has(i, j))
+        named.push_back(join("\"", inputs.names()[i], "\" with \"", inputs.names()[j], "\""));
+    }
+  }
+  refuse<std::domain_error>(correlated_name, "the correlations of ", listed_names(named),
+                            " contradict one another, whatever the other pairs have; weaken one of them");
+}
+
+/// Fills in `copula` for each group of inputs in which 0 is impossible, and adds those pairs to `data`.
+EVENLY_LAZY void complete_pairs(const input_set& inputs, const listed_pairs& listed,
+                                copula_calibration& calibration, columns& copula, input_data& data) {
+  for (const std::vector<std::size_t>& group : listed.groups()) {
+    if (cholesky_factor(correlations_among(copula, group)).exists()) continue;
+    const std::optional<columns> whole = completed_among(copula, listed, group);
+    if (!whole)
+      refuse_contradiction(inputs, copula, listed, fewest_contradicting(copula, listed, group), calibration);
+    for (std::size_t a = 0; a < group.size(); ++a) {
+      for (std::size_t b = a + 1; b < group.size(); ++b) {
+        const std::size_t i = group[a];
+        const std::size_t j = group[b];
+        if (listed.has(i, j) || (*whole)(a, b) == 0) continue;
+        copula(i, j) = std::clamp((*whole)(a, b), -1.0, 1.0);
+        copula(j, i) = copula(i, j);
+        data.pairs.push_back({data.names[i], data.names[j], calibration.rank_correlation(i, j, copula(i, j))});
+        ++data.completed_pairs;
+      }
+    }
+  }
 }
 
 /// The factor's entries that are not 0, without those of an input that takes only its own score.
@@ -130,6 +120,8 @@ EVENLY_LAZY std::vector<copula_term> copula_terms_of(const columns& factor) {
 
 EVENLY_LAZY input_set with_pairs(const input_set& inputs, const std::vector<input_pair>& more) {
   input_data data = internals::data_of(inputs);
+  data.pairs.resize(data.pairs.size() - data.completed_pairs);
+  data.completed_pairs = 0;
   data.pairs.insert(data.pairs.end(), more.begin(), more.end());
   const std::size_t d = inputs.size();
   check_table(correlated_name, d, d, 4 * sizeof(double), "use fewer inputs");
@@ -153,15 +145,21 @@ EVENLY_LAZY input_set with_pairs(const input_set& inputs, const std::vector<inpu
     copula(i, j) = calibration.copula_for(i, j, pair.correlation);
     copula(j, i) = copula(i, j);
   }
-  const cholesky_result factor = cholesky_factor(copula);
-  if (!factor.exists()) refuse_contradiction(inputs, copula, listed, calibration);
+  cholesky_result factor = cholesky_factor(copula);
+  if (!factor.exists()) {
+    complete_pairs(inputs, listed, calibration, copula, data);
+    factor = cholesky_factor(copula);
+  }
+  if (!factor.exists())
+    refuse<std::domain_error>(correlated_name, "the correlations are at the very edge of what inputs can have; weaken the strongest");
   data.copula = copula_terms_of(factor.lower);
   return input_set(share(std::move(data)));
 }
 
 }  // namespace detail
 
-/// The same inputs with these rank correlations, by a Gaussian copula. Pairs that are not listed have none.
+/// The same inputs with these rank correlations, by a Gaussian copula. Pairs that are not listed have none
+/// or, where that is impossible, what the listed ones imply.
 EVENLY_LAZY input_set correlated(const input_set& inputs, const std::vector<input_pair>& pairs) {
   return detail::with_pairs(inputs, pairs);
 }

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "evenly/core/version.hpp"
+#include "evenly/inputs/print_inputs.hpp"
 #include "evenly/report/detail/run_spread.hpp"
 #include "evenly/runs/plan_runs.hpp"
 
@@ -41,6 +42,15 @@ EVENLY_LAZY std::string failures_section(const run_table& table) {
               rows, "</table></section>\n");
 }
 
+EVENLY_LAZY std::string pairs_table(const input_set& inputs) {
+  const std::vector<input_pair>& pairs = inputs.correlations();
+  if (pairs.empty()) return "";
+  std::string html = join("<table class=\"inputs\">", table_row("th", {"pair", "rank correlation"}));
+  for (std::size_t k = 0; k < pairs.size(); ++k)
+    html += table_row("td", {join(name_html(pairs[k].first), " and ", name_html(pairs[k].second)), correlation_text(inputs, k)});
+  return html + "</table>\n";
+}
+
 /// Of the inputs' own distributions where the plan has them, and otherwise of the runs.
 EVENLY_LAZY std::string inputs_table(const run_table& table, const input_set* inputs) {
   // Where the distributions are known, the runs only settle how many digits to show, so a few will do.
@@ -55,18 +65,19 @@ EVENLY_LAZY std::string inputs_table(const run_table& table, const input_set* in
       return rounded_text(inputs != nullptr ? inputs->marginals()[j].quantile(p) : spread.quantile(p),
                           spread.digits());
     };
-    rows += table_row("td", {name_html(table.input_names()[j]), cell(0.05), cell(0.5), cell(0.95)});
+    const std::string name = name_html(table.input_names()[j]);
+    if (inputs == nullptr) {
+      rows += table_row("td", {name, cell(0.05), cell(0.5), cell(0.95)});
+      continue;
+    }
+    const std::string& unit = inputs->units()[j];
+    rows += table_row("td", {unit.empty() ? name : join(name, " (", name_html(unit), ")"),
+                             escaped(inputs->marginals()[j].description()), cell(0.05), cell(0.5), cell(0.95)});
   }
   if (rows.empty()) return "";
-  std::string html =
-      join("<table class=\"inputs\">",
-           table_row("th", {inputs != nullptr ? "input" : "input, as in the runs", "P5", "median", "P95"}),
-           rows, "</table>\n");
-  if (inputs == nullptr || inputs->correlations().empty()) return html;
-  html += join("<table class=\"inputs\">", table_row("th", {"pair", "rank correlation"}));
-  for (const input_pair& pair : inputs->correlations())
-    html += table_row("td", {join(name_html(pair.first), " and ", name_html(pair.second)), pair.correlation});
-  return html + "</table>\n";
+  const std::string head = inputs != nullptr ? table_row("th", {"input", "distribution", "P5", "median", "P95"})
+                                             : table_row("th", {"input, as in the runs", "P5", "median", "P95"});
+  return join("<table class=\"inputs\">", head, rows, "</table>\n", inputs != nullptr ? pairs_table(*inputs) : "");
 }
 
 EVENLY_LAZY std::string plan_words(const run_table& table) {
