@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <span>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -28,6 +29,11 @@ struct sheet_estimate {
   /// In order of probability.
   std::vector<percentile> percentiles = {};
 };
+
+EVENLY_LAZY marginal uniform_marginal(double lower, double upper) {
+  const auto kernel = [=](std::span<double> values) { uniform_quantiles(values, lower, upper); };
+  return labelled({erase_kernel(kernel), lower / 2 + upper / 2}, new_label("uniform # to #", {lower, upper}));
+}
 
 template <class... Parts>
 [[noreturn]] void refuse_estimate(const Parts&... parts) {
