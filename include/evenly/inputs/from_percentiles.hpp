@@ -91,6 +91,12 @@ EVENLY_LAZY marginal normal_marginal(double mean, double deviation) {
   return labelled(input, new_label("normal mean #, sd #", {mean, deviation}));
 }
 
+EVENLY_LAZY marginal triangular_marginal(double lower, double mode, double upper) {
+  const auto kernel = [=](std::span<double> values) { triangular_quantiles(values, lower, mode, upper); };
+  return labelled({erase_kernel(kernel), (lower + mode + upper) / 3},
+                  new_label("triangular #, #, #", {lower, mode, upper}));
+}
+
 struct three_points {
   double lower;
   double mode;
@@ -190,12 +196,7 @@ EVENLY_LAZY marginal triangular_from_percentiles(const std::vector<percentile>& 
       detail::solved_three_points("triangular_from_percentiles", percentiles, [](double mode, double u) {
         return u <= mode ? std::sqrt(u * mode) : 1 - std::sqrt((1 - u) * (1 - mode));
       });
-  const marginal input(detail::erase_kernel([found](std::span<double> values) {
-                         detail::triangular_quantiles(values, found.lower, found.mode, found.upper);
-                       }),
-                       (found.lower + found.mode + found.upper) / 3);
-  return detail::labelled(input,
-                          detail::new_label("triangular #, #, #", {found.lower, found.mode, found.upper}));
+  return detail::triangular_marginal(found.lower, found.mode, found.upper);
 }
 
 /// The PERT of weight 4 through three percentiles. A probability of 0 or 1 gives an end.
