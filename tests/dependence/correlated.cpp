@@ -56,7 +56,8 @@ TEST_CASE("named pairs get their rank correlation, ties averaged, and the others
 
 TEST_CASE("an impossible pair is named, with the range open to it") {
   // The copula's 0.8135 twice leaves a and c 2 x 0.8135^2 - 1 = 0.3235 or more, a rank correlation of 0.3103.
-  CHECK_REFUSED(correlated(inputs, {{"a", "c", 0.8}, {"b", "a", 0.8}, {"b", "c", 0}}), "with a, \"b\" and \"c\"", "from 0.311 to 1");
+  CHECK_REFUSED(correlated(inputs, {{"a", "c", 0.8}, {"b", "a", 0.8}, {"b", "c", 0}}),
+                "with a, \"b\" and \"c\"", "from 0.311 to 1");
   CHECK_REFUSED(correlated(inputs, {{"a", "c", 0.8}, {"b", "a", 0.8}, {"b", "c", 0}, {"c", "kind", 0.1}}),
                 "with a, \"b\" and \"c\"", "from 0.311 to 1");
   CHECK_REFUSED(correlated(inputs, {{"fire", "flood", -0.5}}), "-0.5", "use -0.111 to 1");
@@ -69,7 +70,8 @@ TEST_CASE("where 0 is impossible, a pair left out gets what the others imply") {
   // Along a chain, the normal scores' correlations multiply.
   const double link = 2 * std::sin(std::numbers::pi / 6 * 0.8);
   const double implied = 6 / std::numbers::pi * std::asin(link * link / 2);
-  const input_set chain = correlated(inputs, {{"a", "b", 0.8}, {"b", "c", 0.8}, {"fire", "kind", 0.1}, {"kind", "flood", 0.1}});
+  const input_set chain =
+      correlated(inputs, {{"a", "b", 0.8}, {"b", "c", 0.8}, {"fire", "kind", 0.1}, {"kind", "flood", 0.1}});
   REQUIRE(chain.completed_pairs() == 1);
   test::check_near(chain.correlations().back().correlation, implied, 1e-9);
   const run_table plan = plan_runs(chain, {.runs = 1 << 14});
@@ -79,13 +81,16 @@ TEST_CASE("where 0 is impossible, a pair left out gets what the others imply") {
   text << chain;
   CHECK(text.str().find("a and c: rank correlation 0.644 (not stated") != std::string::npos);
   CHECK(correlated(chain, {{"a", "c", 0.5}}).completed_pairs() == 0);
-  test::check_near(correlated(inputs, {{"a", "b", 1}, {"b", "c", -1}}).correlations().back().correlation, -1, 1e-6);
+  test::check_near(correlated(inputs, {{"a", "b", 1}, {"b", "c", -1}}).correlations().back().correlation, -1,
+                   1e-6);
 }
 
 TEST_CASE("a ring of correlations is completed, or named") {
   const input_set five = std::vector<marginal>(5, bm::normal());
   const auto ring = [&](double last) {
-    return correlated(five, {{"x0", "x1", 0.9}, {"x1", "x2", 0.9}, {"x2", "x3", 0.9}, {"x3", "x0", last}, {"x3", "x4", 0.2}});
+    return correlated(
+        five,
+        {{"x0", "x1", 0.9}, {"x1", "x2", 0.9}, {"x2", "x3", 0.9}, {"x3", "x0", last}, {"x3", "x4", 0.2}});
   };
   // With r around a ring of four, the inverse has 0 across it when c^2 + c = 2 r^2.
   const double r = 2 * std::sin(std::numbers::pi / 6 * 0.9);

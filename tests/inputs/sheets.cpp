@@ -21,7 +21,8 @@ std::string pairs_of(const std::string& text) {
   std::istringstream in(text);
   std::vector<std::string> pairs;
   for (const input_pair& pair : read_correlations(in))
-    pairs.push_back(detail::join((std::min)(pair.first, pair.second), (std::max)(pair.first, pair.second), pair.correlation, " "));
+    pairs.push_back(detail::join((std::min)(pair.first, pair.second), (std::max)(pair.first, pair.second),
+                                 pair.correlation, " "));
   std::ranges::sort(pairs);
   return std::accumulate(pairs.begin(), pairs.end(), std::string());
 }
@@ -41,7 +42,8 @@ TEST_CASE("one sheet holds rows of every kind") {
       "7,load,,,,,,,,10,2,,,\n"
       "8,rate,,2%,3%,10%,,,,,,,%,\n"
       ",TOTAL,,1,2,3,,,,,,,,\n");
-  REQUIRE(inputs.names() == std::vector<std::string>{"design", "ground", "steel", "fee", "flood", "fire", "load", "rate"});
+  REQUIRE(inputs.names() ==
+          std::vector<std::string>{"design", "ground", "steel", "fee", "flood", "fire", "load", "rate"});
   CHECK(inputs.units() == std::vector<std::string>{"$", "k$", "t", "", "", "", "", ""});
   const std::vector<marginal>& d = inputs.marginals();
   test::check_near(d[0].mean(), 10500, 1e-6);
@@ -64,7 +66,8 @@ TEST_CASE("a sheet's headers and numbers are read as they were meant") {
   test::check_near(mean_of("name,low,mode,high,mean,sd\na,0,0,6,1,1\n"), 1, 1e-9);
   test::check_near(inputs_of("name,Low (P10),High (P90)\na,1,3\n").marginals()[0].quantile(0.1), 1, 1e-9);
   for (const std::string family : {"normal", "pert", "triangular", "uniform"})
-    test::check_near(inputs_of("name,dist,p10,p50,p90\na," + family + ",1,2,3\n").marginals()[0].quantile(0.9), 3, 1e-6);
+    test::check_near(
+        inputs_of("name,dist,p10,p50,p90\na," + family + ",1,2,3\n").marginals()[0].quantile(0.9), 3, 1e-6);
   CHECK(inputs_of("name,Low [m],Likely [m],High [m]\na,1,2,3\n").units()[0] == "m");
   CHECK(inputs_of("name,value\ntotal depth,1\na,2\nb,3\nTotal cost,6\n").size() == 3);
 }
@@ -99,7 +102,8 @@ TEST_CASE("correlations come as a matrix, a triangle or a list") {
   for (const char* const text :
        {",a,b,c\na,1,0.5,\nb,0.5,1,-0.2\nc,,-0.2,1\n", "Correlation;a;b;c\nA;1\nB;0,5;1\nC;;-0,2;1\n",
         ",a,b,c\na,,50%,\nb,,,-20%\n", ",a,b\nb,0.5\nc,,-0.2\n", "a,b,c\na,1,0.5,NA\nb,0.5,1,-0.2\n",
-        "a,b,c\n1,0.5,\n0.5,1,-0.2\n,-0.2,1\n", "Title\nInput 1,Input 2,Rho,Why\na,b,0.5,same crew\nc,b,-0.2,\n",
+        "a,b,c\n1,0.5,\n0.5,1,-0.2\n,-0.2,1\n",
+        "Title\nInput 1,Input 2,Rho,Why\na,b,0.5,same crew\nc,b,-0.2,\n",
         "a,b,correlation\na,b,0.5\nb,c,-0.2\nb,a,0.5\n", "a,b,0.5\nb,c,-0.2\n"}) {
     CAPTURE(text);
     CHECK(pairs_of(text) == "ab0.5 bc-0.2 ");
@@ -112,8 +116,10 @@ TEST_CASE("correlations come as a matrix, a triangle or a list") {
 }
 
 TEST_CASE("a sheet cut anywhere is read or refused") {
-  for (const std::string text : {"name,low,likely,high,chance\n\"a\",1,2,3,4%\n", ",a,b\na,1,0.5\nb,0.5,1\n"}) {
-    for (std::size_t size = 0; size < text.size(); ++size) CHECK(test::sheet_fault(text.substr(0, size)).empty());
+  for (const std::string text :
+       {"name,low,likely,high,chance\n\"a\",1,2,3,4%\n", ",a,b\na,1,0.5\nb,0.5,1\n"}) {
+    for (std::size_t size = 0; size < text.size(); ++size)
+      CHECK(test::sheet_fault(text.substr(0, size)).empty());
   }
 }
 

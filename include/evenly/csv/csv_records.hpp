@@ -44,7 +44,7 @@ struct csv_cell {
 class csv_records {
  public:
   EVENLY_LAZY explicit csv_records(std::istream& in, const char* function = read_csv_name)
- : function_(function), source_(function, in) {}
+      : function_(function), source_(function, in) {}
 
   const text_source& source() const { return source_; }
   const std::vector<csv_cell>& cells() const { return cells_; }

@@ -28,8 +28,8 @@ EVENLY_LAZY std::vector<std::string> words_of(std::string_view text) {
     const bool is_capital = letter >= 'A' && letter <= 'Z';
     const bool is_decimal_mark =
         (letter == '.' || letter == ',') && is_digit(before) && i + 1 < text.size() && is_digit(text[i + 1]);
-    const bool is_kept = is_capital || (letter >= 'a' && letter <= 'z') || is_digit(letter) || letter == '%' ||
-                         static_cast<unsigned char>(letter) >= 0x80;
+    const bool is_kept = is_capital || (letter >= 'a' && letter <= 'z') || is_digit(letter) ||
+                         letter == '%' || static_cast<unsigned char>(letter) >= 0x80;
     if (is_capital && before >= 'a' && before <= 'z') spaced += ' ';
     if (is_decimal_mark) {
       spaced += '.';
@@ -47,7 +47,8 @@ EVENLY_LAZY bool is_among(std::string_view word, std::string_view list) {
 
 EVENLY_LAZY bool has_word_among(std::string_view text, std::string_view list) {
   const std::vector<std::string> words = words_of(text);
-  return std::any_of(words.begin(), words.end(), [&](const std::string& word) { return is_among(word, list); });
+  return std::any_of(words.begin(), words.end(),
+                     [&](const std::string& word) { return is_among(word, list); });
 }
 
 /// The words run together, without those in `left_out`.
@@ -69,7 +70,9 @@ struct sheet_row {
     const std::string_view cell = (*this)[column];
     return cell.empty() || is_among(folded(cell), "- -- \xe2\x80\x93 \xe2\x80\x94 na n/a n.a. nan null none");
   }
-  EVENLY_LAZY bool has_number(std::size_t column) const { return written_number((*this)[column]).has_value(); }
+  EVENLY_LAZY bool has_number(std::size_t column) const {
+    return written_number((*this)[column]).has_value();
+  }
   EVENLY_LAZY bool has_text(std::size_t column) const {
     return !is_blank(column) && !written_number((*this)[column]).is_number();
   }
@@ -148,21 +151,25 @@ class typed_sheet {
     // Money seldom has three decimals, and a sheet with commas between its cells seldom has decimal commas.
     const bool is_usual = written.is_money() ? written.open_mark() != usual_mark : delimiter_ == ',';
     if (written.open_mark() != 0 && mark_ == 0 && !is_usual)
-      refuse_cell(row, column, "whose mark could be the decimal one or could group thousands; remove the mark if "
+      refuse_cell(row, column,
+                  "whose mark could be the decimal one or could group thousands; remove the mark if "
                   "it groups thousands, or else add a 0 at the end");
     const double value = written.value(mark_ != 0 ? mark_ : usual_mark);
     if (!std::isfinite(value)) refuse_cell(row, column, "which is too large; use a larger unit");
-    return {value, row[column].find('%') != std::string_view::npos ? "%" : written.unit(), written.is_money()};
+    return {value, row[column].find('%') != std::string_view::npos ? "%" : written.unit(),
+            written.is_money()};
   }
 
   EVENLY_LAZY std::string place(const sheet_row& row, std::size_t column) const {
     const bool has_name = !header[column].empty() && row.line != header.line;
-    return join("line ", row.line, ", column ", column + 1, has_name ? join(" (", shortened_cell(header[column]), ")") : "");
+    return join("line ", row.line, ", column ", column + 1,
+                has_name ? join(" (", shortened_cell(header[column]), ")") : "");
   }
 
   template <class... Parts>
   [[noreturn]] void refuse_cell(const sheet_row& row, std::size_t column, const Parts&... parts) const {
-    const std::string content = row[column].empty() ? " is empty" : join(" has \"", shortened_cell(row[column]), "\"");
+    const std::string content =
+        row[column].empty() ? " is empty" : join(" has \"", shortened_cell(row[column]), "\"");
     refuse(function_, place(row, column), content, ", ", parts...);
   }
 
@@ -172,14 +179,18 @@ class typed_sheet {
 
   EVENLY_LAZY static sheet_row row_of(const csv_records& records) {
     sheet_row row{.line = records.line()};
-    for (const csv_cell& cell : records.cells()) row.cells.emplace_back(trimmed(without_controls(unguarded(cell.text()))));
+    for (const csv_cell& cell : records.cells())
+      row.cells.emplace_back(trimmed(without_controls(unguarded(cell.text()))));
     return row;
   }
 
   /// A comment, or a rule or a fence of Markdown. "#1 pump" before other cells is a name.
   EVENLY_LAZY static bool is_remark(const sheet_row& row) {
-    const auto is_rule = [](const std::string& cell) { return cell.find_first_not_of("-=:") == std::string::npos; };
-    return row[0].starts_with("# ") || row[0].starts_with("```") || (row[0].starts_with('#') && row.filled() == 1) ||
+    const auto is_rule = [](const std::string& cell) {
+      return cell.find_first_not_of("-=:") == std::string::npos;
+    };
+    return row[0].starts_with("# ") || row[0].starts_with("```") ||
+           (row[0].starts_with('#') && row.filled() == 1) ||
            std::all_of(row.cells.begin(), row.cells.end(), is_rule);
   }
 
@@ -202,9 +213,11 @@ class typed_sheet {
         refuse(function_, "line ", records.line(), " opens a quote that is never closed; close it");
       cells += records.cells().size();
       if (cells > most_cells)
-        refuse<std::length_error>(function_, "the sheet has more than ", most_cells, " cells; check that it is the right file");
+        refuse<std::length_error>(function_, "the sheet has more than ", most_cells,
+                                  " cells; check that it is the right file");
       sheet_row row = row_of(records);
-      if (row.line > header.line && !is_remark(row) && row.cells != header.cells) rows.push_back(std::move(row));
+      if (row.line > header.line && !is_remark(row) && row.cells != header.cells)
+        rows.push_back(std::move(row));
     }
     // A line with some other delimiter in it may be a row, and is kept to be refused.
     const auto is_prose = [](const sheet_row& row) {

@@ -68,8 +68,9 @@ template <class = void>
 }
 
 template <class = void>
-[[noreturn]] void refuse_contradiction(const input_set& inputs, const columns& copula, const listed_pairs& listed,
-                                       const std::vector<std::size_t>& fewest, copula_calibration& calibration) {
+[[noreturn]] void refuse_contradiction(const input_set& inputs, const columns& copula,
+                                       const listed_pairs& listed, const std::vector<std::size_t>& fewest,
+                                       copula_calibration& calibration) {
   if (listed.has_all(fewest)) refuse_with_range(inputs, copula, fewest, calibration);
   std::vector<std::string> named;
   for (const std::size_t i : fewest) {
@@ -97,7 +98,8 @@ EVENLY_LAZY void complete_pairs(const input_set& inputs, const listed_pairs& lis
         if (listed.has(i, j) || (*whole)(a, b) == 0) continue;
         copula(i, j) = std::clamp((*whole)(a, b), -1.0, 1.0);
         copula(j, i) = copula(i, j);
-        data.pairs.push_back({data.names[i], data.names[j], calibration.rank_correlation(i, j, copula(i, j))});
+        data.pairs.push_back(
+            {data.names[i], data.names[j], calibration.rank_correlation(i, j, copula(i, j))});
         ++data.completed_pairs;
       }
     }
@@ -151,7 +153,9 @@ EVENLY_LAZY input_set with_pairs(const input_set& inputs, const std::vector<inpu
     factor = cholesky_factor(copula);
   }
   if (!factor.exists())
-    refuse<std::domain_error>(correlated_name, "the correlations are at the very edge of what inputs can have; weaken the strongest");
+    refuse<std::domain_error>(
+        correlated_name,
+        "the correlations are at the very edge of what inputs can have; weaken the strongest");
   data.copula = copula_terms_of(factor.lower);
   return input_set(share(std::move(data)));
 }

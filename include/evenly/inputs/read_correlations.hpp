@@ -27,7 +27,8 @@ class stated_pairs {
  public:
   EVENLY_LAZY explicit stated_pairs(const typed_sheet& sheet) : sheet_(sheet) {}
 
-  EVENLY_LAZY void add(const std::string& first, const std::string& second, const sheet_row& row, std::size_t column) {
+  EVENLY_LAZY void add(const std::string& first, const std::string& second, const sheet_row& row,
+                       std::size_t column) {
     // What a matrix that went through `float` can be off by.
     constexpr double rounding = 2e-6;
     const sheet_number number = sheet_.number(row, column);
@@ -36,7 +37,8 @@ class stated_pairs {
       sheet_.refuse_cell(row, column, "which is no correlation; use -1 to 1, or write a per cent sign");
     if (first == second) {
       if (value < 1 - rounding)
-        sheet_.refuse_cell(row, column, "for \"", first, "\" with itself; write 1 there, or check that the row lines up");
+        sheet_.refuse_cell(row, column, "for \"", first,
+                           "\" with itself; write 1 there, or check that the row lines up");
       return;
     }
     const auto [known, is_new] = places_.emplace(std::minmax(first, second), pairs_.size());
@@ -44,8 +46,8 @@ class stated_pairs {
       pairs_.push_back({first, second, std::clamp(value, -1.0, 1.0)});
       lines_.push_back(row.line);
     } else if (const double before = pairs_[known->second].correlation; std::abs(before - value) > rounding) {
-      sheet_.refuse_cell(row, column, "but line ", lines_[known->second], " gives \"", first, "\" and \"", second,
-                         "\" ", before, "; make them equal, or leave one empty");
+      sheet_.refuse_cell(row, column, "but line ", lines_[known->second], " gives \"", first, "\" and \"",
+                         second, "\" ", before, "; make them equal, or leave one empty");
     }
   }
 
@@ -81,13 +83,15 @@ EVENLY_LAZY bool starts_matrix(const sheet_row& header, const sheet_row& next) {
   const std::size_t label = first_filled(next);
   if (header.cells.size() < 2 || next.has_text(label + 1)) return false;
   if (next.has_text(label))
-    return column_with(header, next[label]) != no_column || (header[label].empty() && next.has_number(label + 1));
+    return column_with(header, next[label]) != no_column ||
+           (header[label].empty() && next.has_number(label + 1));
   return header.filled() > 1 && header.filled() == next.filled();
 }
 
 /// The column of a list's header that holds the correlations.
 EVENLY_LAZY std::size_t correlation_column(const sheet_row& header) {
-  for (const char* const words : {"correlation correlations corr correl rho spearman", "r coefficient coef coeff value"}) {
+  for (const char* const words :
+       {"correlation correlations corr correl rho spearman", "r coefficient coef coeff value"}) {
     for (std::size_t c = header.cells.size(); c-- > 0 && header.filled() > 2;) {
       if (has_word_among(header[c], words)) return c;
     }
@@ -147,7 +151,8 @@ EVENLY_LAZY std::vector<input_pair> pairs_in_list(typed_sheet& sheet) {
   // The names are in the two columns before the correlation, or else in the first two others.
   std::vector<std::size_t> named;
   for (std::size_t c = 0; c < sheet.header.cells.size(); ++c) {
-    const bool is_extra = is_unnamed(sheet.header[c]) || is_among(key_of(sheet.header[c]), "id no note notes comment comments");
+    const bool is_extra =
+        is_unnamed(sheet.header[c]) || is_among(key_of(sheet.header[c]), "id no note notes comment comments");
     if (c != values && !is_extra && (c < values || named.size() < 2)) named.push_back(c);
   }
   if (named.size() != 2)
@@ -165,9 +170,12 @@ EVENLY_LAZY std::vector<input_pair> pairs_in_list(typed_sheet& sheet) {
 }
 
 EVENLY_LAZY std::vector<input_pair> correlations_in_sheet(std::istream& in) {
-  const auto starts = [](std::span<const sheet_row> top, std::size_t at) { return starts_correlations(top, at); };
-  typed_sheet sheet(read_correlations_name, in, starts,
-                    "the columns first, second and correlation, or a matrix with the inputs' names above and beside it");
+  const auto starts = [](std::span<const sheet_row> top, std::size_t at) {
+    return starts_correlations(top, at);
+  };
+  typed_sheet sheet(
+      read_correlations_name, in, starts,
+      "the columns first, second and correlation, or a matrix with the inputs' names above and beside it");
   const bool is_matrix = !sheet.rows.empty() && starts_matrix(sheet.header, sheet.rows[0]);
   if (!is_matrix && !is_pair(sheet.header) && correlation_column(sheet.header) == no_column)
     refuse(read_correlations_name, "line ", sheet.header.line, " has no correlations below it; add them");
@@ -178,7 +186,9 @@ EVENLY_LAZY std::vector<input_pair> correlations_in_sheet(std::istream& in) {
 
 /// The pairs for `correlated`, from a CSV file with a matrix, either triangle of one, or a list of pairs. An
 /// empty cell of a matrix states nothing, and a 0 states that there is no correlation.
-EVENLY_LAZY std::vector<input_pair> read_correlations(std::istream& in) { return detail::correlations_in_sheet(in); }
+EVENLY_LAZY std::vector<input_pair> read_correlations(std::istream& in) {
+  return detail::correlations_in_sheet(in);
+}
 
 }  // namespace evenly
 

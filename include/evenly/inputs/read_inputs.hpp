@@ -27,7 +27,8 @@ class inputs_reader {
   EVENLY_LAZY explicit inputs_reader(typed_sheet& sheet)
       : sheet_(sheet), meanings_(column_meanings(sheet)), names_(name_column(sheet.header)) {
     if (names_ == no_column)
-      refuse(read_inputs_name, "line ", sheet.header.line, " has no column of names; head that column \"name\"");
+      refuse(read_inputs_name, "line ", sheet.header.line,
+             " has no column of names; head that column \"name\"");
     sheet.check_widths();
     for (std::size_t c = 0; c < meanings_.size(); ++c) {
       if (meanings_[c].holds_values()) values_.push_back(c);
@@ -45,12 +46,15 @@ class inputs_reader {
       if (const auto [first, is_new] = lines.emplace(name, row.line); !is_new)
         sheet_.refuse_cell(row, names_, "and so has line ", first->second, "; give each input its own name");
       if (std::find(std::begin(own_columns), std::end(own_columns), name) != std::end(own_columns))
-        sheet_.refuse_cell(row, names_, "which names a column of every table of runs; use another name, such as \"", name, "_1\"");
+        sheet_.refuse_cell(row, names_,
+                           "which names a column of every table of runs; use another name, such as \"", name,
+                           "_1\"");
       found.push_back({name, distribution_in(row), unit_in(row)});
       read_.push_back(&row);
     }
     if (found.empty())
-      refuse(read_inputs_name, "no inputs are below the header on line ", sheet_.header.line, "; add a row for each");
+      refuse(read_inputs_name, "no inputs are below the header on line ", sheet_.header.line,
+             "; add a row for each");
     return found;
   }
 
@@ -72,7 +76,8 @@ class inputs_reader {
   /// A first row with no name and no number gives the columns' units.
   EVENLY_LAZY bool take_units(const sheet_row& row) {
     const auto has_number = [&](std::size_t c) { return row.has_number(c); };
-    if (&row != sheet_.rows.data() || !row.is_blank(names_) || std::any_of(values_.begin(), values_.end(), has_number))
+    if (&row != sheet_.rows.data() || !row.is_blank(names_) ||
+        std::any_of(values_.begin(), values_.end(), has_number))
       return false;
     for (std::size_t c = 0; c < meanings_.size(); ++c) {
       const std::string_view unit = row[c];
@@ -87,7 +92,8 @@ class inputs_reader {
     // Figures are rounded for show, but not in the sum.
     constexpr double rounding = 1e-3;
     const std::vector<std::size_t> own = filled(row);
-    if (own.empty() || !std::all_of(own.begin(), own.end(), [&](std::size_t c) { return row.has_number(c); })) return false;
+    if (own.empty() || !std::all_of(own.begin(), own.end(), [&](std::size_t c) { return row.has_number(c); }))
+      return false;
     std::vector<double> sums(meanings_.size());
     const auto is_reached = [&](std::size_t c) {
       return std::abs(sheet_.number(row, c).value - sums[c]) <= rounding * std::abs(sums[c]);
@@ -109,7 +115,8 @@ class inputs_reader {
     if (!row.is_blank(column_of(column_role::family))) return false;
     if (sums_rows_above(row)) return true;
     if (!row[names_].empty() && &row == &sheet_.rows.back() && read_.size() > 1)
-      sheet_.refuse_cell(row, names_, "which is not the sum of the rows above; name it just \"Total\" or, if it is an "
+      sheet_.refuse_cell(row, names_,
+                         "which is not the sum of the rows above; name it just \"Total\" or, if it is an "
                          "input, move it up or state its distribution");
     return false;
   }
@@ -125,11 +132,14 @@ class inputs_reader {
       const sheet_number own = sheet_.number(row, c);
       const bool may_be_bare = own.unit.empty() && (first.is_money || own.value == 0);
       if (own.unit != first.unit && !may_be_bare)
-        sheet_.refuse_cell(row, c, "but the row also has values in ", first.unit, "; write all of them in one unit");
+        sheet_.refuse_cell(row, c, "but the row also has values in ", first.unit,
+                           "; write all of them in one unit");
       const bool is_multiple = is_among(folded(own.unit), "k m b mm mn bn thousand million billion");
       const bool is_word = !own.unit.empty() && !own.is_money && own.unit != "%";
       if (is_word && own.unit != stated && (is_multiple || !stated.empty()))
-        sheet_.refuse_cell(row, c, "but \"", own.unit, "\" is not the row's unit; write the number out, or put that in a column \"unit\"");
+        sheet_.refuse_cell(
+            row, c, "but \"", own.unit,
+            "\" is not the row's unit; write the number out, or put that in a column \"unit\"");
     }
     return first;
   }
@@ -140,7 +150,8 @@ class inputs_reader {
       const std::string& first = meanings_[own[0]].unit;
       const std::string& unit = meanings_[c].unit;
       if (unit != first && ((!unit.empty() && !first.empty()) || unit == "%" || first == "%"))
-        sheet_.refuse_cell(row, c, "in another unit than column ", own[0] + 1, "; give both columns the same one");
+        sheet_.refuse_cell(row, c, "in another unit than column ", own[0] + 1,
+                           "; give both columns the same one");
     }
     const std::size_t column = column_of(column_role::unit);
     const std::string written = written_unit(row).unit;
@@ -155,9 +166,14 @@ class inputs_reader {
     if (row.is_blank(column)) return 1;
     const sheet_number written = sheet_.number(row, column);
     const bool is_bare_percent = written.unit.empty() && meanings_[column].unit == "%";
-    const auto passes_one = [&](const sheet_row& other) { return !other.is_blank(column) && sheet_.number(other, column).value > 1; };
-    if (is_bare_percent && written.value > 0 && std::none_of(sheet_.rows.begin(), sheet_.rows.end(), passes_one))
-      sheet_.refuse_cell(row, column, "which could be a share or a per cent; write the per cent sign in the cell, or take it out of the header");
+    const auto passes_one = [&](const sheet_row& other) {
+      return !other.is_blank(column) && sheet_.number(other, column).value > 1;
+    };
+    if (is_bare_percent && written.value > 0 &&
+        std::none_of(sheet_.rows.begin(), sheet_.rows.end(), passes_one))
+      sheet_.refuse_cell(row, column,
+                         "which could be a share or a per cent; write the per cent sign in the cell, or take "
+                         "it out of the header");
     const double chance = is_bare_percent ? written.value / 100 : written.value;
     if (chance < 0 || chance > 1 || !(written.unit.empty() || written.unit == "%"))
       sheet_.refuse_cell(row, column, "which is no chance; write 0 to 1, or 0% to 100% with the sign");
@@ -179,7 +195,8 @@ class inputs_reader {
     for (const auto& [probability, column] : in_order) {
       const double value = sheet_.number(row, column).value;
       if (!points.empty() && value < points.back().value)
-        sheet_.refuse_cell(row, column, "which is below the ", points.back().value, " of a lower percentile; make them "
+        sheet_.refuse_cell(row, column, "which is below the ", points.back().value,
+                           " of a lower percentile; make them "
                            "rise, and if your P90 is the value that 90% exceed, swap the headers");
       points.push_back({probability, value});
     }
@@ -192,9 +209,12 @@ class inputs_reader {
     if (may_fall && found.low && found.high && *found.low > *found.high) found.low.swap(found.high);
     const char* const way_out = "; put low, likely and high in rising order";
     if (found.low && found.likely && *found.low > *found.likely)
-      sheet_.refuse_cell(row, column_of(column_role::low), "which is above the likely ", *found.likely, way_out);
-    if (const std::optional<double> below = found.likely ? found.likely : found.low; below && found.high && *below > *found.high)
-      sheet_.refuse_cell(row, column_of(column_role::high), "which is below the ", found.likely ? "likely " : "low ", *below, way_out);
+      sheet_.refuse_cell(row, column_of(column_role::low), "which is above the likely ", *found.likely,
+                         way_out);
+    if (const std::optional<double> below = found.likely ? found.likely : found.low;
+        below && found.high && *below > *found.high)
+      sheet_.refuse_cell(row, column_of(column_role::high), "which is below the ",
+                         found.likely ? "likely " : "low ", *below, way_out);
   }
 
   /// In a sheet with no place for a likely value, a range alone is uniform, unless the row has numbers that
@@ -208,7 +228,8 @@ class inputs_reader {
 
   EVENLY_LAZY sheet_estimate estimate_in(const sheet_row& row) const {
     if (filled(row).empty())
-      sheet_.refuse_cell(row, names_, "with no values; fill them in or, if it is a heading, start it with \"# \"");
+      sheet_.refuse_cell(row, names_,
+                         "with no values; fill them in or, if it is a heading, start it with \"# \"");
     written_unit(row);
     sheet_estimate found = {.low = value_in(row, column_role::low),
                             .likely = value_in(row, column_role::likely),
@@ -217,7 +238,8 @@ class inputs_reader {
                             .sd = value_in(row, column_role::sd),
                             .percentiles = percentiles_in(row)};
     // A base value stands in for a centre, and is otherwise only for comparison.
-    if (!found.likely && !found.mean && found.percentiles.size() < 2) found.likely = value_in(row, column_role::value);
+    if (!found.likely && !found.mean && found.percentiles.size() < 2)
+      found.likely = value_in(row, column_role::value);
     order_range(row, found);
     const std::size_t column = column_of(column_role::family);
     if (!row.is_blank(column)) {
@@ -226,7 +248,8 @@ class inputs_reader {
       found.family = sheet_family::uniform;
     }
     if (found.family == sheet_family::unknown)
-      sheet_.refuse_cell(row, column, "which is no distribution known here; use PERT, triangular, uniform, log-uniform, "
+      sheet_.refuse_cell(row, column,
+                         "which is no distribution known here; use PERT, triangular, uniform, log-uniform, "
                          "normal, lognormal or fixed, or leave it empty");
     return found;
   }
@@ -252,7 +275,9 @@ class inputs_reader {
 };
 
 EVENLY_LAZY input_set inputs_in_sheet(std::istream& in) {
-  const auto starts = [](std::span<const sheet_row> top, std::size_t at) { return is_inputs_header(top[at]); };
+  const auto starts = [](std::span<const sheet_row> top, std::size_t at) {
+    return is_inputs_header(top[at]);
+  };
   typed_sheet sheet(read_inputs_name, in, starts,
                     "a header with name and then low, likely and high, or P10, P50 and P90, or mean and sd");
   return inputs_reader(sheet).inputs();

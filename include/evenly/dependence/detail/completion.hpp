@@ -99,17 +99,20 @@ class listed_pairs {
 };
 
 /// One step of the scaling. Returns how far the clique's correlations were from those `wanted`.
-EVENLY_LAZY double scale_to_clique(columns& whole, const columns& wanted, const std::vector<std::size_t>& clique) {
+EVENLY_LAZY double scale_to_clique(columns& whole, const columns& wanted,
+                                   const std::vector<std::size_t>& clique) {
   const columns now = correlations_among(whole, clique);
   columns change = correlations_among(wanted, clique);
   add_multiple(change.col(0), -1, now.col(0), now.values().size());
   const cholesky_result factor = cholesky_factor(now);
   if (!factor.exists()) return HUGE_VAL;
   columns loadings(whole.rows(), clique.size());
-  for (std::size_t k = 0; k < clique.size(); ++k) std::copy_n(whole.col(clique[k]), whole.rows(), loadings.col(k));
+  for (std::size_t k = 0; k < clique.size(); ++k)
+    std::copy_n(whole.col(clique[k]), whole.rows(), loadings.col(k));
   // Both in terms of independent scores behind the clique.
   loadings = divided_by_transpose(std::move(loadings), factor.lower);
-  const columns scaled = divided_by_transpose(transposed(divided_by_transpose(change, factor.lower)), factor.lower);
+  const columns scaled =
+      divided_by_transpose(transposed(divided_by_transpose(change, factor.lower)), factor.lower);
   const columns step = product(product(loadings, scaled), transposed(loadings));
   add_multiple(whole.col(0), 1, step.col(0), step.values().size());
   return largest_size(change.values());

@@ -18,7 +18,19 @@ namespace evenly::detail {
 inline constexpr const char* read_inputs_name = "read_inputs";
 
 /// Those from `low` on hold values of the input.
-enum class column_role : std::uint8_t { other, unit, family, chance, low, likely, high, mean, sd, value, percentile };
+enum class column_role : std::uint8_t {
+  other,
+  unit,
+  family,
+  chance,
+  low,
+  likely,
+  high,
+  mean,
+  sd,
+  value,
+  percentile
+};
 
 struct column_meaning {
   column_role role = column_role::other;
@@ -30,7 +42,18 @@ struct column_meaning {
   bool holds_values() const { return role >= column_role::low; }
 };
 
-enum class sheet_family : std::uint8_t { unstated, pert, triangular, uniform, log_uniform, normal, lognormal, constant, percentiles, unknown };
+enum class sheet_family : std::uint8_t {
+  unstated,
+  pert,
+  triangular,
+  uniform,
+  log_uniform,
+  normal,
+  lognormal,
+  constant,
+  percentiles,
+  unknown
+};
 
 EVENLY_LAZY sheet_family family_named(std::string_view text) {
   // In the order of `sheet_family`, from `pert`.
@@ -60,23 +83,26 @@ EVENLY_LAZY double probability_named(std::string_view text) {
   if (first == std::string::npos) return 0;
   const std::size_t end = key.find_last_of("0123456789") + 1;
   const bool is_percentile = is_among(key.substr(0, first) + "#" + key.substr(end),
-      "p# p#% #% #%ile #th #pct pct# percentile# #percentile #thpercentile #stpercentile #ndpercentile #rdpercentile #thpct #th%ile");
+                                      "p# p#% #% #%ile #th #pct pct# percentile# #percentile #thpercentile "
+                                      "#stpercentile #ndpercentile #rdpercentile #thpct #th%ile");
   double percent = 0;
-  if (!is_percentile || !read_plain_number(std::string_view(key).substr(first, end - first), percent)) return 0;
+  if (!is_percentile || !read_plain_number(std::string_view(key).substr(first, end - first), percent))
+    return 0;
   return percent > 0 && percent < 100 ? percent / 100 : 0;
 }
 
 EVENLY_LAZY column_role role_named(std::string_view text) {
   // In the order of `column_role`, from `unit`.
-  constexpr std::array spellings = {"unit units uom unitmeasure currency",
-                                    "distribution dist distr distrib distributiontype disttype probabilitydistribution pdf shape family",
-                                    "p p% occurrence",
-                                    "low lo lower lowest min minimum least optimistic opt best p0",
-                                    "likely mostlikely likeliest ml mode mid middle mostprobable probable realistic peak",
-                                    "high hi upper highest max maximum pessimistic pess worst p100",
-                                    "mean average avg mu",
-                                    "sd std stdev stddev stdv sdev standarddeviation stddeviation deviation sigma",
-                                    "base baseline nominal fixed constant point deterministic"};
+  constexpr std::array spellings = {
+      "unit units uom unitmeasure currency",
+      "distribution dist distr distrib distributiontype disttype probabilitydistribution pdf shape family",
+      "p p% occurrence",
+      "low lo lower lowest min minimum least optimistic opt best p0",
+      "likely mostlikely likeliest ml mode mid middle mostprobable probable realistic peak",
+      "high hi upper highest max maximum pessimistic pess worst p100",
+      "mean average avg mu",
+      "sd std stdev stddev stdv sdev standarddeviation stddeviation deviation sigma",
+      "base baseline nominal fixed constant point deterministic"};
   const std::string key = key_of(text, filler_words);
   if (has_word_among(text, "best") && has_word_among(text, "estimate guess")) return column_role::likely;
   for (std::size_t k = 0; k < spellings.size(); ++k) {
@@ -84,8 +110,10 @@ EVENLY_LAZY column_role role_named(std::string_view text) {
     const bool is_unit = k == 0;
     if (is_among(is_unit ? key_of(text, "of") : key, spellings[k])) return static_cast<column_role>(k + 1);
   }
-  if (has_word_among(text, "chance chance% probability probability% prob prob% likelihood likelihood%")) return column_role::chance;
-  return is_among(key_of(text), "value estimate cost impact amount duration") ? column_role::value : column_role::other;
+  if (has_word_among(text, "chance chance% probability probability% prob prob% likelihood likelihood%"))
+    return column_role::chance;
+  return is_among(key_of(text), "value estimate cost impact amount duration") ? column_role::value
+                                                                              : column_role::other;
 }
 
 EVENLY_LAZY column_meaning meaning_of(std::string_view header) {
@@ -97,7 +125,8 @@ EVENLY_LAZY column_meaning meaning_of(std::string_view header) {
   column_meaning meaning = {role_named(before), probability_named(before), std::string(inside)};
   // "Low (P10)" is a percentile, and "Cost (min)" a least value, while "Low (min)" is in minutes.
   const bool is_general = meaning.role == column_role::value;
-  if (meaning.holds_values() && probability_named(inside) > 0) meaning = {.probability = probability_named(inside)};
+  if (meaning.holds_values() && probability_named(inside) > 0)
+    meaning = {.probability = probability_named(inside)};
   if (is_general && inner >= column_role::low) meaning = {inner};
   if (meaning.probability > 0 && inner != column_role::other && folded(inside) != "min") meaning.unit.clear();
   if (key_of(before, filler_words) == "median") meaning.probability = 0.5;
@@ -108,9 +137,10 @@ EVENLY_LAZY column_meaning meaning_of(std::string_view header) {
 
 /// The likeliest column of names. A header that is just such a word comes before one that ends in it.
 EVENLY_LAZY std::size_t name_column(const sheet_row& header) {
-  for (const char* const words : {"name names", "input inputs variable variables parameter parameters param",
-                                  "item items risk risks task activity element component package factor event title label",
-                                  "description", "id"}) {
+  for (const char* const words :
+       {"name names", "input inputs variable variables parameter parameters param",
+        "item items risk risks task activity element component package factor event title label",
+        "description", "id"}) {
     for (const bool is_whole : {true, false}) {
       for (std::size_t c = 0; c < header.cells.size(); ++c) {
         const std::vector<std::string> own = words_of(header[c]);
@@ -135,7 +165,8 @@ EVENLY_LAZY void check_not_misspelt(const typed_sheet& sheet, std::size_t column
   for (const std::string_view word : {"chance", "probability", "likelihood", "distribution"}) {
     // One slip is allowed for every five letters.
     if (key != "change" && edit_distance(key, word) <= word.size() / 5)
-      sheet.refuse_cell(sheet.header, column, "which is close to \"", word, "\"; spell it so, or rename the column");
+      sheet.refuse_cell(sheet.header, column, "which is close to \"", word,
+                        "\"; spell it so, or rename the column");
   }
 }
 

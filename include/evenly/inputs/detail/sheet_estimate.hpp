@@ -1,7 +1,8 @@
 #pragma once
 
 // From the numbers in one row of a sheet to a distribution. A number that the distribution does not use must
-// agree with it, as a computed mean does. Errors are `std::domain_error`s, to which the reader adds the place.
+// agree with it, as a computed mean does. Errors are `std::domain_error`s, to which the reader adds the
+// place.
 
 #include <algorithm>
 #include <cmath>
@@ -56,9 +57,11 @@ EVENLY_LAZY std::optional<double> fixed_value(const sheet_estimate& row) {
   }
   for (const percentile& point : row.percentiles) values.push_back(point.value);
   if (values.empty() || row.sd.value_or(0) != 0) return std::nullopt;
-  if (std::any_of(values.begin(), values.end(), [&](double value) { return value != values[0]; })) return std::nullopt;
+  if (std::any_of(values.begin(), values.end(), [&](double value) { return value != values[0]; }))
+    return std::nullopt;
   if (values.size() > 1 || row.sd) return values[0];
-  const bool is_central = row.likely || row.mean || (!row.percentiles.empty() && row.percentiles[0].probability == 0.5);
+  const bool is_central =
+      row.likely || row.mean || (!row.percentiles.empty() && row.percentiles[0].probability == 0.5);
   const bool may_be_fixed = row.family == sheet_family::unstated || row.family == sheet_family::constant;
   return is_central && may_be_fixed ? std::optional(values[0]) : std::nullopt;
 }
@@ -67,9 +70,10 @@ EVENLY_LAZY marginal from_range(const sheet_estimate& row) {
   const bool is_flat = row.family == sheet_family::uniform || row.family == sheet_family::log_uniform;
   if (!row.low || !row.high || !(row.likely || is_flat)) {
     const char* const end = row.low ? "high" : "low";
-    refuse_estimate("it has no ", row.low && row.high ? "likely" : end,
-                    " value; give low, likely and high, or percentiles, or mean and sd, or low and high with the "
-                    "distribution uniform");
+    refuse_estimate(
+        "it has no ", row.low && row.high ? "likely" : end,
+        " value; give low, likely and high, or percentiles, or mean and sd, or low and high with the "
+        "distribution uniform");
   }
   if (row.family == sheet_family::uniform) return uniform_marginal(*row.low, *row.high);
   if (row.family == sheet_family::log_uniform) return log_uniform(*row.low, *row.high);
@@ -78,15 +82,19 @@ EVENLY_LAZY marginal from_range(const sheet_estimate& row) {
 }
 
 EVENLY_LAZY marginal within_bounds(const marginal& input, const sheet_estimate& row) {
-  return row.low || row.high ? truncated(input, row.low.value_or(-HUGE_VAL), row.high.value_or(HUGE_VAL)) : input;
+  return row.low || row.high ? truncated(input, row.low.value_or(-HUGE_VAL), row.high.value_or(HUGE_VAL))
+                             : input;
 }
 
 EVENLY_LAZY marginal from_moments(const sheet_estimate& row) {
   // A normal's likeliest value is its mean.
-  const std::optional<double> mean = row.mean || row.family == sheet_family::lognormal ? row.mean : row.likely;
+  const std::optional<double> mean =
+      row.mean || row.family == sheet_family::lognormal ? row.mean : row.likely;
   if (!mean || !row.sd)
-    refuse_estimate("it has no ", mean ? "sd" : "mean", "; give a normal or a lognormal its mean and sd, or two percentiles");
-  if (row.family == sheet_family::lognormal) return within_bounds(lognormal_from_moments(*mean, *row.sd), row);
+    refuse_estimate("it has no ", mean ? "sd" : "mean",
+                    "; give a normal or a lognormal its mean and sd, or two percentiles");
+  if (row.family == sheet_family::lognormal)
+    return within_bounds(lognormal_from_moments(*mean, *row.sd), row);
   if (*row.sd <= 0) refuse_estimate("its sd is ", *row.sd, "; make it positive");
   const marginal input = normal_marginal(*mean, *row.sd);
   if (row.likely) check_agrees(input, "likely value", *row.likely, *mean);
@@ -98,9 +106,11 @@ EVENLY_LAZY marginal through_percentiles(const sheet_estimate& row) {
   const percentile& first = points.front();
   const percentile& last = points.back();
   if (row.family == sheet_family::normal) return within_bounds(normal_from_percentiles(first, last), row);
-  if (row.family == sheet_family::lognormal) return within_bounds(lognormal_from_percentiles(first, last), row);
+  if (row.family == sheet_family::lognormal)
+    return within_bounds(lognormal_from_percentiles(first, last), row);
   if (row.family == sheet_family::unstated || row.family == sheet_family::percentiles)
-    return from_percentiles(points, {.lower = row.low.value_or(-HUGE_VAL), .upper = row.high.value_or(HUGE_VAL)});
+    return from_percentiles(points,
+                            {.lower = row.low.value_or(-HUGE_VAL), .upper = row.high.value_or(HUGE_VAL)});
   if (row.low || row.high) refuse_estimate("it has both percentiles and a low or high value; empty one kind");
   if (row.family == sheet_family::uniform) {
     const double width = (last.value - first.value) / (last.probability - first.probability);
@@ -108,7 +118,9 @@ EVENLY_LAZY marginal through_percentiles(const sheet_estimate& row) {
     return uniform_marginal(low, low + width);
   }
   if (points.size() < 3 || row.family == sheet_family::log_uniform)
-    refuse_estimate("its percentiles do not settle that distribution; give a PERT or a triangular three, and a log-uniform its low and high");
+    refuse_estimate(
+        "its percentiles do not settle that distribution; give a PERT or a triangular three, and a "
+        "log-uniform its low and high");
   const percentile& middle = points[points.size() / 2];
   return row.family == sheet_family::pert ? pert_from_percentiles(first, middle, last)
                                           : triangular_from_percentiles(first, middle, last);
@@ -116,14 +128,19 @@ EVENLY_LAZY marginal through_percentiles(const sheet_estimate& row) {
 
 EVENLY_LAZY marginal marginal_of(const sheet_estimate& row) {
   if (const std::optional<double> value = fixed_value(row)) return constant(*value);
-  if (row.family == sheet_family::constant) refuse_estimate("it is fixed but has no single value; give just one, as its likely value");
+  if (row.family == sheet_family::constant)
+    refuse_estimate("it is fixed but has no single value; give just one, as its likely value");
   const bool is_bell = row.family == sheet_family::normal || row.family == sheet_family::lognormal;
-  const bool has_range = row.low && row.likely && row.high && !is_bell && row.family != sheet_family::percentiles;
+  const bool has_range =
+      row.low && row.likely && row.high && !is_bell && row.family != sheet_family::percentiles;
   const bool uses_percentiles = !has_range && row.percentiles.size() > 1 && !(is_bell && row.mean && row.sd);
-  const bool uses_moments = !has_range && !uses_percentiles && (is_bell || (row.family == sheet_family::unstated && row.sd));
-  if (row.family == sheet_family::percentiles && !uses_percentiles) refuse_estimate("it has too few percentiles; give two or more");
+  const bool uses_moments =
+      !has_range && !uses_percentiles && (is_bell || (row.family == sheet_family::unstated && row.sd));
+  if (row.family == sheet_family::percentiles && !uses_percentiles)
+    refuse_estimate("it has too few percentiles; give two or more");
   if (uses_percentiles && row.likely)
-    refuse_estimate("it has percentiles and a likely value, which is none; give that one as P50, or empty it");
+    refuse_estimate(
+        "it has percentiles and a likely value, which is none; give that one as P50, or empty it");
   const auto chosen = [&] {
     if (uses_percentiles) return through_percentiles(row);
     return uses_moments ? from_moments(row) : from_range(row);
@@ -132,7 +149,8 @@ EVENLY_LAZY marginal marginal_of(const sheet_estimate& row) {
   for (const percentile& point : row.percentiles)
     check_agrees(input, "percentile", point.value, input.quantile(point.probability));
   if (!uses_moments && row.mean) check_agrees(input, "mean", *row.mean, input.mean());
-  if (!uses_moments && row.sd && !row.mean) refuse_estimate("its sd would not be used; empty that cell, or give a mean and the distribution normal");
+  if (!uses_moments && row.sd && !row.mean)
+    refuse_estimate("its sd would not be used; empty that cell, or give a mean and the distribution normal");
   return input;
 }
 

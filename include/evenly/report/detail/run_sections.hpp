@@ -47,7 +47,8 @@ EVENLY_LAZY std::string pairs_table(const input_set& inputs) {
   if (pairs.empty()) return "";
   std::string html = join("<table class=\"inputs\">", table_row("th", {"pair", "rank correlation"}));
   for (std::size_t k = 0; k < pairs.size(); ++k)
-    html += table_row("td", {join(name_html(pairs[k].first), " and ", name_html(pairs[k].second)), correlation_text(inputs, k)});
+    html += table_row("td", {join(name_html(pairs[k].first), " and ", name_html(pairs[k].second)),
+                             correlation_text(inputs, k)});
   return html + "</table>\n";
 }
 
@@ -71,13 +72,16 @@ EVENLY_LAZY std::string inputs_table(const run_table& table, const input_set* in
       continue;
     }
     const std::string& unit = inputs->units()[j];
-    rows += table_row("td", {unit.empty() ? name : join(name, " (", name_html(unit), ")"),
-                             escaped(inputs->marginals()[j].description()), cell(0.05), cell(0.5), cell(0.95)});
+    rows +=
+        table_row("td", {unit.empty() ? name : join(name, " (", name_html(unit), ")"),
+                         escaped(inputs->marginals()[j].description()), cell(0.05), cell(0.5), cell(0.95)});
   }
   if (rows.empty()) return "";
-  const std::string head = inputs != nullptr ? table_row("th", {"input", "distribution", "P5", "median", "P95"})
-                                             : table_row("th", {"input, as in the runs", "P5", "median", "P95"});
-  return join("<table class=\"inputs\">", head, rows, "</table>\n", inputs != nullptr ? pairs_table(*inputs) : "");
+  const std::string head = inputs != nullptr
+                               ? table_row("th", {"input", "distribution", "P5", "median", "P95"})
+                               : table_row("th", {"input, as in the runs", "P5", "median", "P95"});
+  return join("<table class=\"inputs\">", head, rows, "</table>\n",
+              inputs != nullptr ? pairs_table(*inputs) : "");
 }
 
 EVENLY_LAZY std::string plan_words(const run_table& table) {
