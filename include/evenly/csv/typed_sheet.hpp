@@ -20,7 +20,7 @@
 namespace evenly::detail {
 
 /// In lower case. Any sign but "%" parts words, and so does a capital after a small letter.
-EVENLY_LAZY std::vector<std::string> words_of(std::string_view text) {
+EVENLY_LAZY std::vector<std::string> words_in(std::string_view text) {
   std::string spaced;
   for (std::size_t i = 0; i < text.size(); ++i) {
     const char letter = text[i];
@@ -46,7 +46,7 @@ EVENLY_LAZY bool is_among(std::string_view word, std::string_view list) {
 }
 
 EVENLY_LAZY bool has_word_among(std::string_view text, std::string_view list) {
-  const std::vector<std::string> words = words_of(text);
+  const std::vector<std::string> words = words_in(text);
   return std::any_of(words.begin(), words.end(),
                      [&](const std::string& word) { return is_among(word, list); });
 }
@@ -54,7 +54,7 @@ EVENLY_LAZY bool has_word_among(std::string_view text, std::string_view list) {
 /// The words run together, without those in `left_out`.
 EVENLY_LAZY std::string key_of(std::string_view text, std::string_view left_out = "") {
   std::string key;
-  for (const std::string& word : words_of(text)) key += is_among(word, left_out) ? "" : word;
+  for (const std::string& word : words_in(text)) key += is_among(word, left_out) ? "" : word;
   return key;
 }
 

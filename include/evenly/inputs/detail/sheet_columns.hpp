@@ -143,7 +143,7 @@ EVENLY_LAZY std::size_t name_column(const sheet_row& header) {
         "description", "id"}) {
     for (const bool is_whole : {true, false}) {
       for (std::size_t c = 0; c < header.cells.size(); ++c) {
-        const std::vector<std::string> own = words_of(header[c]);
+        const std::vector<std::string> own = words_in(header[c]);
         const bool is_name = !own.empty() && (own.size() == 1 || !is_whole) && is_among(own.back(), words);
         if (is_name && meaning_of(header[c]).role == column_role::other) return c;
       }
