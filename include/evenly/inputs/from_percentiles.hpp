@@ -122,7 +122,7 @@ EVENLY_LAZY three_points solved_three_points(std::string_view function, const st
     const int digits = digits_to_tell_apart(std::array{reach[0], reach[1], points[1].value});
     refuse<std::domain_error>(function, low, ", ", points[1].value, " and ", points[2].value,
                               " are too lopsided for this family, whose middle value would lie between ",
-                              rounded_text(reach[0], digits), " and ", rounded_text(reach[1], digits),
+                              short_number(reach[0], digits), " and ", short_number(reach[1], digits),
                               "; use from_percentiles, which takes any rising values");
   }
   // Doubles are evenly spaced from 1 to 2, so a mode of 0 takes no more steps than any other.

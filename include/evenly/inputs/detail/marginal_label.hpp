@@ -54,7 +54,7 @@ EVENLY_LAZY std::string repeated_pattern(std::string_view each, std::size_t coun
 }
 
 /// To this many significant digits, but with all of its whole part. It ignores the locale.
-EVENLY_LAZY std::string rounded_text(double x, int digits) {
+EVENLY_LAZY std::string short_number(double x, int digits) {
   // From here on, a double has no units digit to show.
   constexpr double least_in_powers = 1e15;
   const double size = std::abs(x);
@@ -72,8 +72,8 @@ EVENLY_LAZY int digits_to_tell_apart(std::span<const double> numbers) {
   int digits = least_digits;
   for (const double a : numbers) {
     for (const double b : numbers) {
-      if (!(a < b) || rounded_text(a, most_digits) == rounded_text(b, most_digits)) continue;
-      while (rounded_text(a, digits) == rounded_text(b, digits)) ++digits;
+      if (!(a < b) || short_number(a, most_digits) == short_number(b, most_digits)) continue;
+      while (short_number(a, digits) == short_number(b, digits)) ++digits;
     }
   }
   return digits;
@@ -91,7 +91,7 @@ EVENLY_LAZY std::string description_of(const labelled_kernel& input) {
   std::size_t parts_used = 0;
   for (const char letter : label->pattern) {
     if (letter == '#') {
-      text += rounded_text(label->numbers[numbers_used++], digits);
+      text += short_number(label->numbers[numbers_used++], digits);
     } else if (letter == '@') {
       text += description_of(label->parts[parts_used++]);
     } else {
