@@ -60,6 +60,7 @@ TEST_CASE("one sheet holds rows of every kind") {
 TEST_CASE("a sheet's headers and numbers are read as they were meant") {
   test::check_near(mean_of("Name;Low;Likely;High\r\na;1.000;1.200,5;2.000\r\n"), 7802.0 / 6, 1e-9);
   test::check_near(mean_of("task\toptimistic\tlikely\tpessimistic\na\t9\t6\t3\n"), 6, 1e-9);
+  test::check_near(mean_of("name;low;likely;high\na;900;1,000;1,100\n"), 1000, 1e-9);
   test::check_near(mean_of("name,min,max\na,1,3\n"), 2, 1e-9);
   test::check_near(mean_of("risk,Chance (%),impact\na,0.5,1000\nb,20,1\n"), 5, 1e-9);
   test::check_near(mean_of("name,type,low,mode,high\na,triangular,0,0,3\n"), 1, 1e-9);
@@ -75,7 +76,7 @@ TEST_CASE("a sheet's headers and numbers are read as they were meant") {
 TEST_CASE("a sheet that could be misread is refused, with the place") {
   const std::string head = "name,low,likely,high,chance,distribution\n";
   CHECK_REFUSED(inputs_of(head + "a,1,two,3\n"), "line 2, column 3 (likely)", "two");
-  CHECK_REFUSED(inputs_of(head + "a,1,,3\n"), "line 2", "no likely");
+  CHECK_REFUSED(inputs_of(head + "a,1,,3\n"), "line 2, column 3 (likely)", "no likely");
   CHECK_REFUSED(inputs_of(head + "a,1,5,3\n"), "line 2, column 4 (high)", "rising");
   CHECK_REFUSED(inputs_of(head + "a,1,2,3,4\n"), "column 5 (chance)", "100%");
   CHECK_REFUSED(inputs_of(head + "a,1,2,3,,weibull\n"), "weibull", "PERT");
@@ -111,6 +112,8 @@ TEST_CASE("correlations come as a matrix, a triangle or a list") {
   CHECK(pairs_of(",a,b\na,1,0\nb,0,1\n") == "ab0 ");
   CHECK_REFUSED(pairs_of(",a,b\na,1,0.5\nb,0.4,1\n"), "line 3, column 2 (a)", "line 2");
   CHECK_REFUSED(pairs_of(",a,b\na,4,0.5\nb,0.5,9\n"), "-1 to 1");
+  CHECK_REFUSED(pairs_of("name,a,b\nax,1,0.5\nb,0.5,1\n"), "line 2", "spell both the same");
+  CHECK_REFUSED(pairs_of("name,a,b\na,#REF!,0.5\nb,0.5,1\n"), "line 2, column 2");
   CHECK_REFUSED(pairs_of(",a,b\na,0.5\n"), "itself");
   CHECK_REFUSED(pairs_of("first,second,correlation\na,b,high\n"), "line 2, column 3", "high");
 }

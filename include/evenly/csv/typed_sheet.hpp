@@ -142,8 +142,21 @@ class typed_sheet {
     }
   }
 
+  /// Where no cell proves the mark, two columns that rise may: after 900, "1,000" is a thousand.
+  EVENLY_LAZY void survey_rise(std::size_t lower, std::size_t higher) {
+    for (const sheet_row& row : rows) {
+      const written_number before(row[lower]);
+      const written_number after(row[higher]);
+      const char open = after.open_mark();
+      if (mark_ != 0 || open == 0 || !before.has_value() || before.open_mark() != 0) continue;
+      // Between commas, a fall is rather a slip.
+      if (delimiter_ != ',' && before.value(open) > after.value(open)) mark_ = open == '.' ? ',' : '.';
+    }
+  }
+
   EVENLY_LAZY sheet_number number(const sheet_row& row, std::size_t column) const {
     const written_number written(row[column]);
+    if (row[column].empty()) refuse_cell(row, column, "but needs a number; write one, or remove the line");
     if (!written.has_value()) refuse_cell(row, column, "which is no number; write a plain number there");
     if (written.proven_mark() != 0 && mark_ != 0 && written.proven_mark() != mark_)
       refuse_cell(row, column, "but other cells have another decimal mark; write all numbers in one way");

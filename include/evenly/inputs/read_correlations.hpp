@@ -75,19 +75,6 @@ EVENLY_LAZY std::size_t first_filled(const sheet_row& row) {
   return column;
 }
 
-/// Names, over a row that has one of them and then no more text, or nothing but numbers.
-EVENLY_LAZY bool starts_matrix(const sheet_row& header, const sheet_row& next) {
-  for (std::size_t c = 0; c < header.cells.size(); ++c) {
-    if (!header.is_blank(c) && !header.has_text(c)) return false;
-  }
-  const std::size_t label = first_filled(next);
-  if (header.cells.size() < 2 || next.has_text(label + 1)) return false;
-  if (next.has_text(label))
-    return column_with(header, next[label]) != no_column ||
-           (header[label].empty() && next.has_number(label + 1));
-  return header.filled() > 1 && header.filled() == next.filled();
-}
-
 /// The column of a list's header that holds the correlations.
 EVENLY_LAZY std::size_t correlation_column(const sheet_row& header) {
   for (const char* const words :
@@ -103,37 +90,77 @@ EVENLY_LAZY bool is_pair(const sheet_row& row) {
   return row.has_text(0) && row.has_text(1) && !row.is_blank(2) && !row.has_text(2);
 }
 
+/// The column in which the rows of a matrix have their names, if they do.
+EVENLY_LAZY std::size_t label_column(const sheet_row& header, std::span<const sheet_row> below) {
+  // The second row will do if the first one's name is misspelt.
+  for (const sheet_row& row : below.first((std::min)(below.size(), std::size_t{2}))) {
+    for (std::size_t c = 0; c < row.cells.size() && header.filled() > 1; ++c) {
+      if (row.has_text(c) && column_with(header, row[c]) != no_column) return c;
+    }
+  }
+  const std::size_t first = first_filled(below[0]);
+  return header[first].empty() && below[0].has_text(first) && below[0].has_number(first + 1) ? first
+                                                                                             : no_column;
+}
+
+/// Names, over rows that have those names too, or nothing but numbers.
+EVENLY_LAZY bool starts_matrix(const sheet_row& header, std::span<const sheet_row> below) {
+  if (below.empty()) return false;
+  int texts_below = 0;
+  for (std::size_t c = 0; c < header.cells.size(); ++c) {
+    if (!header.is_blank(c) && !header.has_text(c)) return false;
+    texts_below += below[0].has_text(c) ? 1 : 0;
+  }
+  if (texts_below > 1 && correlation_column(header) != no_column) return false;
+  if (label_column(header, below) != no_column) return true;
+  return texts_below == 0 && header.filled() > 1 && first_filled(header) == first_filled(below[0]);
+}
+
 EVENLY_LAZY bool starts_correlations(std::span<const sheet_row> top, std::size_t at) {
-  if (at + 1 < top.size() && starts_matrix(top[at], top[at + 1])) return true;
+  if (starts_matrix(top[at], top.subspan(at + 1))) return true;
   // A list needs no header, unless a line that may be one of its pairs would be passed over.
   if (is_pair(top[at])) return at == 0 || top[at - 1].filled() < 2;
   return correlation_column(top[at]) != no_column;
 }
 
+/// As the header spells it. A triangle with no diagonal may have a name that the header lacks.
+EVENLY_LAZY std::string name_of_row(const typed_sheet& sheet, const sheet_row& row, std::size_t label,
+                                    std::size_t diagonal) {
+  if (const std::size_t own = column_with(sheet.header, row[label]); own != no_column)
+    return sheet.header.cells[own];
+  if (row[label].empty())
+    sheet.refuse_cell(row, label, "so the row has no name; write its input's name there");
+  if (row.has_number(diagonal) && sheet.number(row, diagonal).value == 1)
+    sheet.refuse_cell(row, label, "but the column with its 1 is \"", sheet.header[diagonal],
+                      "\"; spell both the same");
+  return row.cells[label];
+}
+
 EVENLY_LAZY std::vector<input_pair> pairs_in_matrix(typed_sheet& sheet) {
   std::vector<std::string>& names = sheet.header.cells;
-  const std::size_t label = first_filled(sheet.rows[0]);
-  const bool has_labels = sheet.rows[0].has_text(label);
+  const std::size_t label = label_column(sheet.header, sheet.rows);
   // R gives the labels no place in the header.
-  if (has_labels && column_with(sheet.header, sheet.rows[0][label]) == 0) names.insert(names.begin(), "");
+  if (label == 0 && column_with(sheet.header, sheet.rows[0][0]) == 0) names.insert(names.begin(), "");
   sheet.check_widths();
-  if (!has_labels && sheet.rows.size() != sheet.header.filled())
+  if (label == no_column && sheet.rows.size() != sheet.header.filled())
     refuse(read_correlations_name, "line ", sheet.header.line, " has ", sheet.header.filled(), " names over ",
            sheet.rows.size(), " rows; start each row with its input's name");
-  const std::size_t first = has_labels ? label + 1 : label;
-  for (std::size_t c = first; c < names.size(); ++c) {
+  const std::size_t first = label == no_column ? first_filled(sheet.header) : label + 1;
+  std::vector<std::size_t> values;
+  for (std::size_t c = 0; c < names.size(); ++c) {
+    if (c == label || is_among(key_of(names[c]), "notes comments remarks")) continue;
     if (!names[c].empty() && column_with(sheet.header, names[c]) != c)
       sheet.refuse_cell(sheet.header, c, "and so has a later column; give each input one column");
     sheet.survey_mark(c);
+    values.push_back(c);
   }
   stated_pairs stated(sheet);
   for (std::size_t r = 0; r < sheet.rows.size(); ++r) {
     const sheet_row& row = sheet.rows[r];
-    const std::size_t own = has_labels ? column_with(sheet.header, row[label]) : first + r;
-    const std::string name(own == no_column ? row[label] : sheet.header[own]);
-    if (name.empty()) sheet.refuse_cell(row, label, "so the row has no name; write its input's name there");
-    for (std::size_t c = first; c < names.size(); ++c) {
-      if (row.is_blank(c) || has_word_among(names[c], "notes comments remarks")) continue;
+    const std::string name =
+        label == no_column ? std::string(sheet.header[first + r]) : name_of_row(sheet, row, label, first + r);
+    for (const std::size_t c : values) {
+      if (row.is_blank(c)) continue;
       if (names[c].empty()) sheet.refuse_cell(row, c, "under no name; name that column, or empty it");
       stated.add(name, names[c], row, c);
     }
@@ -176,7 +203,7 @@ EVENLY_LAZY std::vector<input_pair> correlations_in_sheet(std::istream& in) {
   typed_sheet sheet(
       read_correlations_name, in, starts,
       "the columns first, second and correlation, or a matrix with the inputs' names above and beside it");
-  const bool is_matrix = !sheet.rows.empty() && starts_matrix(sheet.header, sheet.rows[0]);
+  const bool is_matrix = starts_matrix(sheet.header, sheet.rows);
   if (!is_matrix && !is_pair(sheet.header) && correlation_column(sheet.header) == no_column)
     refuse(read_correlations_name, "line ", sheet.header.line, " has no correlations below it; add them");
   return is_matrix ? pairs_in_matrix(sheet) : pairs_in_list(sheet);

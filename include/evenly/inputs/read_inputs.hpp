@@ -34,6 +34,9 @@ class inputs_reader {
       if (meanings_[c].holds_values()) values_.push_back(c);
       if (meanings_[c].role >= column_role::chance) sheet.survey_mark(c);
     }
+    if (may_fall()) return;
+    sheet.survey_rise(column_of(column_role::low), column_of(column_role::likely));
+    sheet.survey_rise(column_of(column_role::likely), column_of(column_role::high));
   }
 
   EVENLY_LAZY input_set inputs() {
@@ -64,6 +67,11 @@ class inputs_reader {
       if (meanings_[c].role == role) return c;
     }
     return no_column;
+  }
+
+  /// The best case of an income is its highest.
+  EVENLY_LAZY bool may_fall() const {
+    return has_word_among(sheet_.header[column_of(column_role::low)], "optimistic opt best");
   }
 
   /// The row's columns of values that are not blank.
@@ -204,9 +212,7 @@ class inputs_reader {
   }
 
   EVENLY_LAZY void order_range(const sheet_row& row, sheet_estimate& found) const {
-    // The best case of an income is its highest.
-    const bool may_fall = has_word_among(sheet_.header[column_of(column_role::low)], "optimistic opt best");
-    if (may_fall && found.low && found.high && *found.low > *found.high) found.low.swap(found.high);
+    if (may_fall() && found.low && found.high && *found.low > *found.high) found.low.swap(found.high);
     const char* const way_out = "; put low, likely and high in rising order";
     if (found.low && found.likely && *found.low > *found.likely)
       sheet_.refuse_cell(row, column_of(column_role::low), "which is above the likely ", *found.likely,
@@ -259,6 +265,9 @@ class inputs_reader {
     const double chance = chance_in(row);
     try {
       return chance == 1 ? marginal_of(found) : risk_event(chance, marginal_of(found));
+    } catch (const missing_estimate& error) {
+      const std::size_t column = column_of(error.role);
+      sheet_.refuse_cell(row, column == no_column ? names_ : column, "but ", error.what());
     } catch (const std::logic_error& error) {
       std::string_view cause = error.what();
       if (cause.starts_with("evenly::")) cause.remove_prefix(cause.find(' ') + 1);

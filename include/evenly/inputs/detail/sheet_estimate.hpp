@@ -36,6 +36,13 @@ EVENLY_LAZY marginal uniform_marginal(double lower, double upper) {
   return labelled({erase_kernel(kernel), lower / 2 + upper / 2}, new_label("uniform # to #", {lower, upper}));
 }
 
+struct missing_estimate : std::domain_error {
+  missing_estimate(column_role lacking, const std::string& message)
+      : std::domain_error(message), role(lacking) {}
+
+  column_role role;
+};
+
 template <class... Parts>
 [[noreturn]] void refuse_estimate(const Parts&... parts) {
   throw std::domain_error(join(parts...));
@@ -68,13 +75,13 @@ EVENLY_LAZY std::optional<double> fixed_value(const sheet_estimate& row) {
 
 EVENLY_LAZY marginal from_range(const sheet_estimate& row) {
   const bool is_flat = row.family == sheet_family::uniform || row.family == sheet_family::log_uniform;
-  if (!row.low || !row.high || !(row.likely || is_flat)) {
-    const char* const end = row.low ? "high" : "low";
-    refuse_estimate(
-        "it has no ", row.low && row.high ? "likely" : end,
-        " value; give low, likely and high, or percentiles, or mean and sd, or low and high with the "
-        "distribution uniform");
-  }
+  const char* const way_out =
+      " value; give low, likely and high, or percentiles, or mean and sd, or low and high with the "
+      "distribution uniform";
+  if (!row.low) throw missing_estimate(column_role::low, join("the row has no low", way_out));
+  if (!row.high) throw missing_estimate(column_role::high, join("the row has no high", way_out));
+  if (!row.likely && !is_flat)
+    throw missing_estimate(column_role::likely, join("the row has no likely", way_out));
   if (row.family == sheet_family::uniform) return uniform_marginal(*row.low, *row.high);
   if (row.family == sheet_family::log_uniform) return log_uniform(*row.low, *row.high);
   if (row.family == sheet_family::triangular) return triangular_marginal(*row.low, *row.likely, *row.high);
@@ -90,9 +97,9 @@ EVENLY_LAZY marginal from_moments(const sheet_estimate& row) {
   // A normal's likeliest value is its mean.
   const std::optional<double> mean =
       row.mean || row.family == sheet_family::lognormal ? row.mean : row.likely;
-  if (!mean || !row.sd)
-    refuse_estimate("it has no ", mean ? "sd" : "mean",
-                    "; give a normal or a lognormal its mean and sd, or two percentiles");
+  const char* const way_out = "; give a normal or a lognormal its mean and sd, or two percentiles";
+  if (!mean) throw missing_estimate(column_role::mean, join("the row has no mean", way_out));
+  if (!row.sd) throw missing_estimate(column_role::sd, join("the row has no sd", way_out));
   if (row.family == sheet_family::lognormal)
     return within_bounds(lognormal_from_moments(*mean, *row.sd), row);
   if (*row.sd <= 0) refuse_estimate("its sd is ", *row.sd, "; make it positive");
