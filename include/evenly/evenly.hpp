@@ -28,6 +28,7 @@
 #include "evenly/inputs/continuous_inputs.hpp"
 #include "evenly/inputs/discrete_inputs.hpp"
 #include "evenly/inputs/drop_in.hpp"
+#include "evenly/inputs/fit_distribution.hpp"
 #include "evenly/inputs/from_percentiles.hpp"
 #include "evenly/inputs/mixture.hpp"
 #include "evenly/inputs/rescaled.hpp"
