@@ -9,6 +9,7 @@
 #include <evenly/inputs/with_marginals.hpp>
 #include <evenly/rare/estimate_rare_event.hpp>
 #include <numbers>
+#include <numeric>
 
 #include "support/run_tables.hpp"
 #include "support/test.hpp"
@@ -54,6 +55,7 @@ TEST_CASE("a chain of ordered uniforms is the same from a plan and from a sample
     check_near(1 - plan.input("c")[i], (1 - u[0]) * (1 - u[2]) * (1 - u[3]), 1e-14);
   }
   CHECK(inputs.units().size() == 4);
+  CHECK(inputs.marginals()[3].description() == "depends on earlier inputs");
 }
 
 TEST_CASE("a dependent input's marginal is its overall distribution, after a correlation too") {
@@ -108,7 +110,8 @@ TEST_CASE("a fraction's beta is right for any weights, far into both tails") {
 TEST_CASE("the fit follows dependent inputs, and their indices are those of the group") {
   const analysis found =
       analyze(ordered(), [](const run_values& v) { return v["c"] + v["w"]; }, {.runs = 128});
-  check_holds(found.mean(), 0.875 + 0.5, 1e-4);
+  check_near(found.mean().value, 0.875 + 0.5, 1e-6);
+  CHECK(found.fit().unexplained() < 1e-8);
   const double of_c = 1.0 / 27 - 1.0 / 64;
   CHECK(found.sensitivity().ranked_groups() == groups{{"w"}, {"a", "b", "c"}});
   check_near(found.sensitivity().group({"a", "b", "c"}).total.value, of_c / (of_c + 1.0 / 12), 1e-3);
@@ -121,7 +124,8 @@ TEST_CASE("the fit follows fractions, and reaches only those that sum to 1") {
   const analysis found = analyze(
       soil(), [](double w, double sand, double silt, double clay) { return w + sand + 2 * silt + 4 * clay; },
       {.runs = 128});
-  check_holds(found.mean(), 0.5 + 0.5 + 0.6 + 0.8, 1e-4);
+  check_near(found.mean().value, 0.5 + 0.5 + 0.6 + 0.8, 1e-6);
+  CHECK(found.fit().unexplained() < 1e-8);
   CHECK(found.sensitivity().ranked_groups() == groups{{"sand", "silt", "clay"}, {"w"}});
   check_near(found.fit()(std::array{0.5, 0.45, 0.3, 0.25}), 2.55, 1e-4);
   CHECK(found.fit().reaches(std::array{0.5, 0.45, 0.3, 0.25}));
@@ -179,6 +183,10 @@ TEST_CASE("both methods find a rare chance of dependent inputs") {
   const rare_options options =
       GENERATE(rare_options{.runs = 100, .method = rare_method::kernel_fit}, rare_options{.runs = 4000});
   CAPTURE(options.runs);
+#ifdef EVENLY_TESTS_SANITIZED
+  // A kernel study takes seconds there.
+  if (options.method) return;
+#endif
   SECTION("a chain") {
     const double t = 1e-6;
     const double exact = t * (1 - std::log(t) + std::log(t) * std::log(t) / 2);
@@ -198,6 +206,20 @@ TEST_CASE("both methods find a rare chance of dependent inputs") {
     const auto model = [](double load, double crack) { return load + crack; };
     check_holds(estimate_rare_event(inputs, model, above(4), options), exact, exact / 2);
   }
+}
+
+TEST_CASE(
+    "a rare search may go where a value rounds to the end of its range, but not where a rule is wrong") {
+  const std::vector<detail::score_point> points = {{0, 0, 0, 0}, {8, 0, 8, 0}};
+  const input_set chain = ordered();
+  const detail::column_list values = detail::inputs_at("search", detail::internals::data_of(chain), points);
+  CHECK(values[3][0] == 0.875);
+  CHECK((1 - 1e-11 < values[2][1] && values[2][1] < values[3][1]));
+
+  const input_set wrong =
+      with_input({{"s", normal(4.5, 1)}}, "x", [](const run_values& v) { return normal(0, v["s"]); });
+  const std::vector<detail::score_point> negative = {{-5, 0}};
+  CHECK_REFUSED(detail::inputs_at("search", detail::internals::data_of(wrong), negative), "at s = -0.");
 }
 
 TEST_CASE("a bad dependent input is refused with its name and the values") {

@@ -51,7 +51,8 @@ class fractions_rule final : public input_rule {
       double after = 0;
       for (std::size_t i = 0; i < k; ++i) before += fractions[i].weight;
       for (std::size_t i = k + 1; i < fractions.size(); ++i) after += fractions[i].weight;
-      overall_.push_back(beta_marginal(own, before + after));
+      const label_pointer label = new_label("fraction of weight # in #", {own, before + own + after});
+      overall_.push_back(labelled(beta_marginal(own, before + after), label));
       stand_ins.push_back(after > 0 ? beta_marginal(own, after) : constant(1));
       if (after > 0) odds_.push_back(tabulated(beta_odds(own, after)));
     }

@@ -25,7 +25,8 @@ struct failure_region {
   std::vector<std::string> names = {};
   /// The inputs, in the order of `names`, at which the region comes nearest to the ordinary.
   std::vector<double> most_likely = {};
-  /// The same as normal scores: how many standard deviations each is from its median.
+  /// The same as normal scores: how many standard deviations each is from its median. That of a dependent
+  /// input is given the inputs before it.
   std::vector<double> scores = {};
 
   double input(std::string_view name) const {

@@ -112,7 +112,7 @@ class conditional_rule final : public input_rule {
   }
 
   marginal overall(const input_data& inputs, std::size_t j) const override {
-    return sampled_marginal(inputs, j);
+    return labelled(sampled_marginal(inputs, j), new_label("depends on earlier inputs", {}));
   }
 
  private:
