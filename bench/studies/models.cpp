@@ -35,6 +35,8 @@ const own_flag model_flag("--model", "NAME", "one model, such as payoff:0:7, wit
 constexpr std::array kind_names = {"tuning", "held-out"};
 /// Above this budget only half of the models are tried. Fewer seeds would blur which are often missed.
 constexpr std::uint64_t dear_budget = 256;
+/// This gives each of the four analysts' families as many models as each of the other twelve.
+constexpr std::uint64_t models_per_analyst_model = 3;
 constexpr std::size_t worst_shown = 12;
 
 struct study_size {
@@ -91,13 +93,14 @@ model model_named(const std::string& name) {
 std::vector<model> chosen_models(std::uint64_t seed, std::uint64_t count) {
   const std::string& wanted = families_flag.value();
   std::vector<model> chosen;
-  for (const auto draw : {generated::tuning_model, generated::held_out_model}) {
-    for (std::uint64_t number = 0; number < count; ++number) {
-      model subject = draw(seed, number);
-      if (wanted.empty() || wanted == kind_of(subject) || wanted == subject.family)
-        chosen.push_back(std::move(subject));
-    }
-  }
+  const auto offer = [&](model subject) {
+    if (wanted.empty() || wanted == kind_of(subject) || wanted == subject.family)
+      chosen.push_back(std::move(subject));
+  };
+  for (std::uint64_t k = 0; k < count; ++k) offer(generated::tuning_model(seed, k));
+  for (std::uint64_t k = 0; k < count / models_per_analyst_model; ++k)
+    offer(generated::tuning_model(seed, generated::first_analyst_model + k));
+  for (std::uint64_t k = 0; k < count; ++k) offer(generated::held_out_model(seed, k));
   if (chosen.empty()) {
     throw std::invalid_argument(
         "--families " + wanted +
@@ -110,8 +113,12 @@ std::vector<outcome> outcomes_of(const model& subject, const study_size& size) {
   const model ready = prepared(subject);
   std::vector<generated::truth> truths;
   std::vector<outcome> outcomes;
+  const std::uint64_t place =
+      subject.number < generated::first_analyst_model
+          ? subject.number
+          : (subject.number - generated::first_analyst_model) * models_per_analyst_model;
   for (const std::uint64_t runs : size.budgets) {
-    if (runs > dear_budget && 2 * subject.number >= size.models) continue;
+    if (runs > dear_budget && 2 * place >= size.models) continue;
     if (truths.empty()) truths = chosen_truths(ready);
     outcomes.push_back(
         {&subject, runs, score(truths, generated::run_trials(ready, truths, runs, size.trials))});

@@ -28,6 +28,10 @@ struct model {
   std::function<double(std::span<const double>, std::uint64_t)> run_given_noise;
 };
 
+/// Models from this number on are of further tuning families, whose inputs are as analysts bring them: risk
+/// events, percentiles, mixtures, conditional ranges and fractions.
+inline constexpr std::uint64_t first_analyst_model = 1'000'000;
+
 /// The family is `number` modulo the count of families.
 model tuning_model(std::uint64_t seed, std::uint64_t number);
 

@@ -1,6 +1,7 @@
 #include "ingredients.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <boost/math/distributions/bernoulli.hpp>
 #include <boost/math/distributions/exponential.hpp>
@@ -14,7 +15,11 @@
 #include <cmath>
 #include <evenly/dependence/correlated.hpp>
 #include <evenly/inputs/continuous_inputs.hpp>
+#include <evenly/inputs/from_percentiles.hpp>
+#include <evenly/inputs/mixture.hpp>
 #include <evenly/inputs/truncated.hpp>
+#include <evenly/inputs/with_fractions.hpp>
+#include <evenly/inputs/with_input.hpp>
 #include <limits>
 #include <numbers>
 #include <numeric>
@@ -159,6 +164,72 @@ term ingredients::noise() {
           [index](const point& p) { return normal_from(derive(p.noise, index)); }};
 }
 
+term ingredients::risk(double probability, double impact) {
+  const double lower = rounded(impact * between(0.3, 0.8));
+  const double upper = rounded(impact * between(1.5, 4));
+  const bool is_pert = chance(0.5);
+  const evenly::marginal size =
+      is_pert ? evenly::pert(lower, impact, upper) : boost::math::triangular(lower, impact, upper);
+  return add(is_pert ? "risk of a pert" : "risk of a triangular", {probability, lower, impact, upper},
+             evenly::risk_event(probability, size), false);
+}
+
+term ingredients::elicited(double median, double spread) {
+  const double low = rounded(median / (1 + spread * between(0.6, 1.4)));
+  const double high = rounded(median * (1 + spread * between(1, 2.5)));
+  return add("positive, with P10, P50 and P90 ", {low, median, high},
+             evenly::from_percentiles({{0.1, low}, {0.5, median}, {0.9, high}}, {.lower = 0}));
+}
+
+term ingredients::two_regimes(double typical, double spread) {
+  const double share = scale(0.05, 0.4);
+  const double usual = rounded(std::log(typical));
+  const double raised = rounded(usual + between(0.4, 1.4));
+  return add("mixture of two lognormals", {share, usual, raised, spread},
+             evenly::mixture({{1 - share, boost::math::lognormal(usual, spread)},
+                              {share, boost::math::lognormal(raised, spread)}}));
+}
+
+// It does not count as continuous, since it may not be correlated.
+term ingredients::add_dependent(const std::string& law) {
+  dependent_.push_back(inputs_.size());
+  term value = add(law, {}, boost::math::uniform(), false);
+  inputs_.back().text = value.text + " ~ " + law;
+  return value;
+}
+
+term ingredients::following(const term& earlier, double spread) {
+  const std::size_t kind = whole(0, 2);
+  const double reach = rounded(1 + spread * between(2, 4));
+  const std::array laws = {"uniform(1, " + shown(reach) + ")", "triangular(0.8, 1, " + shown(reach) + ")",
+                           "lognormal(0, " + shown(spread) + ")"};
+  term value = add_dependent(earlier.text + " * " + laws[kind]);
+  const auto law = [=, read = earlier.text](const evenly::run_values& values) -> evenly::marginal {
+    const double x = values[read];
+    if (kind == 0) return boost::math::uniform(x, reach * x);
+    if (kind == 1) return boost::math::triangular(0.8 * x, x, reach * x);
+    return boost::math::lognormal(std::log(x), spread);
+  };
+  extensions_.emplace_back(
+      [law, name = value.text](const evenly::input_set& set) { return evenly::with_input(set, name, law); });
+  return value;
+}
+
+std::vector<term> ingredients::fractions(std::size_t count) {
+  const double firmness = scale(1, 20);
+  const std::string first = name_of(inputs_.size());
+  std::vector<evenly::named_fraction> named;
+  std::vector<term> shares = several(count, [&] {
+    const double weight = rounded(firmness * scale(0.3, 3));
+    term share = add_dependent("fraction of weight " + shown(weight) + " among those from " + first);
+    named.push_back({share.text, weight});
+    return share;
+  });
+  extensions_.emplace_back(
+      [named](const evenly::input_set& set) { return evenly::with_fractions(set, named); });
+  return shares;
+}
+
 void ingredients::add_idle_inputs() {
   const std::size_t idle = chance(0.3) ? size(1, 3, 20) : 0;
   for (std::size_t i = 0; i < idle && inputs_.size() < most_inputs; ++i) amount(scale(1, 100), 0.25);
@@ -200,14 +271,19 @@ model draw_model(std::span<const family> families, bool is_held_out, std::uint64
   // A plan's first columns are its best, and users do not list their inputs by importance.
   std::vector<std::size_t> order(draw.inputs_.size());
   std::iota(order.begin(), order.end(), std::size_t{0});
+  std::erase_if(order, [&](std::size_t j) { return std::ranges::binary_search(draw.dependent_, j); });
   draw.random_.shuffle(std::span(order));
-  std::vector<std::size_t> columns(order.size());
+  std::vector<std::size_t> columns(draw.inputs_.size());
   std::vector<evenly::named_input> named;
   std::string text;
   for (const std::size_t j : order) {
     columns[j] = named.size();
     named.push_back({name_of(j), draw.inputs_[j].distribution});
     text += draw.inputs_[j].text + "\n";
+  }
+  for (std::size_t k = 0; k < draw.dependent_.size(); ++k) {
+    columns[draw.dependent_[k]] = named.size() + k;
+    text += draw.inputs_[draw.dependent_[k]].text + "\n";
   }
   for (const evenly::input_pair& pair : pairs) {
     text +=
@@ -222,8 +298,8 @@ model draw_model(std::span<const family> families, bool is_held_out, std::uint64
       return at({x, columns, setting, std::bit_cast<std::uint64_t>(x[hashed])});
     };
   };
-  const evenly::input_set inputs =
-      pairs.empty() ? evenly::input_set(named) : evenly::correlated(named, pairs);
+  evenly::input_set inputs = pairs.empty() ? evenly::input_set(named) : evenly::correlated(named, pairs);
+  for (const ingredients::extension& extend : draw.extensions_) inputs = extend(inputs);
   model drawn{kind.name, is_held_out, seed, number, text, inputs, output_at(1), output_at(changed), {}};
   if (is_noisy) {
     drawn.run_given_noise = [at = formula.at, columns](std::span<const double> x, std::uint64_t bits) {

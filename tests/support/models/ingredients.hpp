@@ -65,6 +65,16 @@ class ingredients {
   term count(double mean);
   /// A standard normal that is not an input. The model needs a continuous input.
   term noise();
+  /// One input that is 0, or with this probability an uncertain impact.
+  term risk(double probability, double impact);
+  /// Positive, from a specialist's P10, P50 and P90.
+  term elicited(double median, double spread);
+  /// Most often near `typical`, and at times several times that.
+  term two_regimes(double typical, double spread);
+  /// A positive input that is drawn given a positive one: a range above it, or a scatter around it.
+  term following(const term& earlier, double spread);
+  /// Shares that sum to 1.
+  std::vector<term> fractions(std::size_t count);
 
  private:
   friend model draw_model(std::span<const family>, bool, std::uint64_t, std::uint64_t);
@@ -75,8 +85,12 @@ class ingredients {
     bool is_continuous;
   };
 
+  /// Lengthens a set by some dependent inputs.
+  using extension = std::function<evenly::input_set(const evenly::input_set&)>;
+
   term add(const std::string& law, const std::vector<double>& parameters,
            const evenly::marginal& distribution, bool is_continuous = true);
+  term add_dependent(const std::string& law);
   term lognormal(double median, double spread);
   term cut_normal(double mean, double spread, double lower);
   term three_point(double typical, double spread);
@@ -86,6 +100,9 @@ class ingredients {
 
   evenly::detail::random_sequence random_;
   std::vector<input> inputs_;
+  /// The places in `inputs_` of those that `extensions_` add, in order.
+  std::vector<std::size_t> dependent_;
+  std::vector<extension> extensions_;
   std::uint64_t noises_ = 0;
 };
 

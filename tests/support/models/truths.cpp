@@ -6,10 +6,12 @@
 #include "truths.hpp"
 
 #include <algorithm>
+#include <boost/math/distributions/uniform.hpp>
+#include <cfloat>
 #include <cmath>
 #include <concepts>
-#include <evenly/dependence/correlated.hpp>
 #include <evenly/detail/hash.hpp>
+#include <evenly/inputs/detail/input_rows.hpp>
 #include <evenly/runs/plan_runs.hpp>
 #include <numeric>
 #include <span>
@@ -20,6 +22,7 @@ namespace {
 
 using column = std::vector<double>;
 using evenly::detail::derive;
+using evenly::detail::internals;
 
 /// A budget that is a power of two has 8 replicates.
 constexpr std::uint64_t plans = 2;
@@ -218,20 +221,6 @@ class output_sample {
   double step_ = 1;
 };
 
-/// The inputs, and after them an independent copy.
-evenly::input_set doubled(const evenly::input_set& inputs) {
-  std::vector<evenly::named_input> named;
-  std::vector<evenly::input_pair> pairs;
-  for (const std::string mark : {"", "_again"}) {
-    for (std::size_t j = 0; j < inputs.size(); ++j)
-      named.push_back({inputs.names()[j] + mark, inputs.marginals()[j]});
-    for (const evenly::input_pair& pair : inputs.correlations()) {
-      pairs.push_back({pair.first + mark, pair.second + mark, pair.correlation});
-    }
-  }
-  return pairs.empty() ? evenly::input_set(named) : evenly::correlated(named, pairs);
-}
-
 /// Sobol' indices from points A and B, and from A with some inputs taken from B (Saltelli and others 2010).
 /// Noise counts as one more input, which no index names.
 class index_sample {
@@ -241,9 +230,11 @@ class index_sample {
   index_sample(const model& subject, const evenly::input_set& inputs, std::uint64_t runs,
                const output_sample& outputs)
       : subject_(subject), outputs_(outputs) {
-    for_each_run(
-        doubled(inputs), runs, plan_seed(subject, UINT64_MAX - 1),
-        [&](std::span<const double> both) { points_.insert(points_.end(), both.begin(), both.end()); });
+    const std::vector<evenly::marginal> two_cubes(2 * inputs.size(), boost::math::uniform());
+    for_each_run(two_cubes, runs, plan_seed(subject, UINT64_MAX - 1), [&](std::span<const double> both) {
+      points_.insert(points_.end(), both.begin(), both.end());
+    });
+    evenly::detail::to_input_rows("truths_of", internals::data_of(inputs), points_, DBL_MAX);
     a_ = mixed({}, first_noise);
     b_ = mixed(inputs.names(), second_noise);
     squares_ = column_of(size(), [&](std::size_t i) { return (a_[i] * a_[i] + b_[i] * b_[i]) / 2; });
@@ -316,19 +307,23 @@ class index_sample {
   column squares_;
 };
 
-bool is_correlated(const evenly::input_set& inputs, const std::string& name) {
+bool is_dependent(const evenly::input_set& inputs, const std::string& name) {
+  const std::size_t j = inputs.index_of(name);
+  for (const auto& rule : internals::data_of(inputs).rules) {
+    if (j < rule->first ? rule->reads[j] != 0 : j < rule->end()) return true;
+  }
   return std::ranges::any_of(inputs.correlations(), [&](const evenly::input_pair& pair) {
     return pair.first == name || pair.second == name;
   });
 }
 
 /// Those of independent inputs, evenly spaced among them; of the weightiest two as a pair; and of a group,
-/// which is the correlated inputs or else that pair.
+/// which is the dependent inputs or else that pair.
 std::vector<truth> index_truths(const evenly::input_set& inputs, const index_sample& sample) {
   std::vector<std::string> independent;
   std::vector<std::string> group;
   for (const std::string& name : inputs.names()) {
-    std::vector<std::string>& list = is_correlated(inputs, name) ? group : independent;
+    std::vector<std::string>& list = is_dependent(inputs, name) ? group : independent;
     list.push_back(name);
   }
   std::vector<truth> found;
@@ -362,12 +357,11 @@ std::uint64_t plan_seed(const model& subject, std::uint64_t plan) {
 }
 
 evenly::input_set tabulated_inputs(const evenly::input_set& inputs) {
-  std::vector<evenly::named_input> named;
-  named.reserve(inputs.size());
-  for (std::size_t j = 0; j < inputs.size(); ++j)
-    named.push_back({inputs.names()[j], tabulated(inputs.marginals()[j])});
-  return inputs.correlations().empty() ? evenly::input_set(named)
-                                       : evenly::correlated(named, inputs.correlations());
+  evenly::detail::input_data data = internals::data_of(inputs);
+  for (std::size_t j = 0; j < inputs.size(); ++j) {
+    if (data.rule_of(j) == nullptr) data.marginals[j] = tabulated(data.marginals[j]);
+  }
+  return evenly::input_set(evenly::detail::share(std::move(data)));
 }
 
 std::vector<truth> truths_of(const model& subject, const truth_options& options) {

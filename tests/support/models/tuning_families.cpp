@@ -198,6 +198,63 @@ term engineering(ingredients& draw) {
   }));
 }
 
+/// A base cost and a register in which each risk is one input.
+term risk_events(ingredients& draw) {
+  std::vector<term> costs = draw.several(draw.size(2, 8, 24), [&] {
+    const double probability = draw.scale(0.01, 0.5);
+    return draw.risk(probability, draw.scale(10, 500));
+  });
+  costs[0] = costs[0] * design();
+  costs.push_back(draw.elicited(draw.scale(200, 3000), 0.1));
+  return draw.chance(0.3) ? sum(costs) * draw.amount(1, 0.08) : sum(costs);
+}
+
+/// Specialists' percentiles and two-regime amounts, summed as costs or multiplied as a reservoir's volume.
+term judgements(ingredients& draw) {
+  const bool is_product = draw.chance(0.4);
+  const double spread = is_product ? draw.scale(0.08, 0.2) : draw.scale(0.1, 0.4);
+  std::vector<term> parts = draw.several(is_product ? draw.whole(2, 5) : draw.size(2, 8, 20), [&] {
+    const double typical = draw.scale(5, 100);
+    return draw.chance(0.3) ? draw.two_regimes(typical, spread) : draw.elicited(typical, spread);
+  });
+  parts[0] = parts[0] * design();
+  return is_product ? product(parts) : sum(parts);
+}
+
+/// Chains in which each value is drawn given the one before, as a peak is given a mean.
+term chains(ingredients& draw) {
+  const double spread = draw.scale(0.1, 0.35);
+  std::vector<term> parts = draw.several(draw.size(1, 3, 6), [&] {
+    const term first = draw.divisor(draw.scale(5, 50), spread);
+    term last = draw.following(first, spread);
+    if (draw.chance(0.35)) last = draw.following(last, spread);
+    const std::size_t kind = draw.whole(0, 2);
+    if (kind == 0) return (last - first) * draw.amount(2, 0.2);
+    if (kind == 1) return sqrt(first * last);
+    return first + draw.between(0.5, 2) * last;
+  });
+  parts[0] = parts[0] * design();
+  return draw.chance(0.3) ? largest(parts) : sum(parts);
+}
+
+/// A property of a blend, as the arithmetic, harmonic or geometric mean of its parts'.
+term blend(ingredients& draw) {
+  const std::size_t kind = draw.whole(0, 2);
+  std::vector<term> parts = draw.fractions(draw.size(2, 5, 10));
+  for (term& part : parts) {
+    const double typical = draw.scale(1, 20);
+    const term own = draw.chance(0.5) ? draw.divisor(typical, 0.15) : term(typical);
+    part = kind == 1 ? part / own : part * (kind == 0 ? own : log(own));
+  }
+  parts[0] = parts[0] * design();
+  const term size = draw.amount(100, 0.15);
+  if (kind == 1) return size / sum(parts);
+  return size * (kind == 0 ? sum(parts) : exp(sum(parts)));
+}
+
+constexpr std::array analyst_families = {family{"risk_events", risk_events}, family{"judgements", judgements},
+                                         family{"chains", chains}, family{"blend", blend}};
+
 constexpr std::array families = {family{"risk_register", risk_register},
                                  family{"cost_sum", cost_sum},
                                  family{"counts", counts},
@@ -214,6 +271,7 @@ constexpr std::array families = {family{"risk_register", risk_register},
 }  // namespace
 
 model tuning_model(std::uint64_t seed, std::uint64_t number) {
+  if (number >= first_analyst_model) return draw_model(analyst_families, false, seed, number);
   return draw_model(families, false, seed, number);
 }
 
