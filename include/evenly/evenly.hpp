@@ -36,6 +36,8 @@
 #include "evenly/inputs/read_inputs.hpp"
 #include "evenly/inputs/rescaled.hpp"
 #include "evenly/inputs/truncated.hpp"
+#include "evenly/inputs/with_fractions.hpp"
+#include "evenly/inputs/with_input.hpp"
 #include "evenly/inputs/with_marginals.hpp"
 #include "evenly/quality/discrepancy.hpp"
 #include "evenly/quality/space_filling.hpp"

@@ -137,6 +137,11 @@ EVENLY_LAZY input_set with_pairs(const input_set& inputs, const std::vector<inpu
     if (i == j || listed.has(i, j))
       refuse(correlated_name, both, i == j ? " are one input" : " are paired twice",
              "; list each pair of different inputs once");
+    for (const std::size_t k : {i, j}) {
+      if (data.rule_of(k) == nullptr) continue;
+      refuse(correlated_name, both, " cannot be paired, as \"", data.names[k],
+             "\" depends on other inputs already; state how they are tied by with_input");
+    }
     const double least = calibration.rank_correlation(i, j, -1);
     const double most = calibration.rank_correlation(i, j, 1);
     if (!(pair.correlation >= least - reach_rounding && pair.correlation <= most + reach_rounding)) {
@@ -157,6 +162,7 @@ EVENLY_LAZY input_set with_pairs(const input_set& inputs, const std::vector<inpu
         correlated_name,
         "the correlations are at the very edge of what inputs can have; weaken the strongest");
   data.copula = copula_terms_of(factor.lower);
+  renew_overall_marginals(data);
   return input_set(share(std::move(data)));
 }
 
