@@ -10,15 +10,19 @@ namespace bm = boost::math;
 
 TEST_CASE("a mixture's quantiles satisfy the weighted cdf, in both tails") {
   const bm::normal first(0, 1);
-  const bm::normal second(3, 0.5);
+  const bm::normal second =
+      GENERATE(bm::normal(3, 0.5), bm::normal(6, 0.5), bm::normal(30, 0.5), bm::normal(0.5, 0.1));
+  CAPTURE(second.mean());
   const marginal input = mixture({{3, first}, {7, second}});
-  for (const double p : {1e-100, 1e-9, 0.01, 0.3, 0.5, 0.9}) {
+  std::vector<double> chances = {1e-100, 1e-9, 1e-4};
+  for (int percent = 1; percent < 100; ++percent) chances.push_back(percent / 100.0);
+  for (const double p : chances) {
     const double low = input.quantile(p);
     test::check_relative(0.3 * cdf(first, low) + 0.7 * cdf(second, low), p, 1e-11);
     const double high = input.upper_quantile(p);
     test::check_relative(0.3 * cdf(complement(first, high)) + 0.7 * cdf(complement(second, high)), p, 1e-11);
   }
-  test::check_near(input.mean(), 2.1, 1e-15);
+  test::check_near(input.mean(), 0.7 * second.mean(), 1e-14);
   CHECK(input.quantile(0) == -HUGE_VAL);
   CHECK(input.quantile(1) == HUGE_VAL);
 }

@@ -12,6 +12,7 @@
 #include <cfloat>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <exception>
 #include <span>
 #include <utility>
@@ -41,52 +42,54 @@ EVENLY_LAZY double end_of_part(const marginal& input, double u) {
 }
 
 /// The least value with `wanted` of the mass at or below it. `value_at(i, share)` rises with the share of
-/// `masses[i]`. Each list has a range in which its cut must lie, and is tried in the middle. If the mass
-/// below those tries falls short, the least of them is below its cut; if not, the greatest is above. So each
-/// value halves one range.
+/// `masses[i]`. Each list has a range in which its cut must lie, and is tried in the middle. If the mass up
+/// to those tries is no more than wanted, the least of them is below its cut; if not, the greatest is above.
+/// So each value halves one range.
+///
+/// Mass is counted in whole grains. A sum that rounded could let in a far value that has next to no mass.
 EVENLY_LAZY double select_from_union(std::span<const double> masses, double wanted,
                                      function_ref<double(std::size_t, double)> value_at) {
+  constexpr double grains = 0x1p52;
+  // Two short, so that a tie which the rounding of a mass has spoilt still gives the lesser value.
+  constexpr std::uint64_t selected = static_cast<std::uint64_t>(grains) - 2;
   struct cut_range {
-    double low;
-    double high;
-    double tried = 0;
+    std::uint64_t low = 0;
+    std::uint64_t high = 0;
+    std::uint64_t tried = 0;
     double value = 0;
-    bool is_open = false;
   };
   std::vector<cut_range> ranges(masses.size());
   const auto try_middle = [&](std::size_t i) {
     cut_range& range = ranges[i];
-    const double middle = (range.low + range.high) / 2;
-    range.is_open =
-        (range.high - range.low) * masses[i] > 0x1p-53 * wanted && range.low < middle && middle < range.high;
-    // A closed range counts in full, so that rounding never takes a value from beyond a jump.
-    range.tried = range.is_open ? middle : range.high;
-    if (range.is_open) range.value = value_at(i, middle);
+    range.tried = range.high - (range.high - range.low) / 2;
+    if (range.low == range.high) return;
+    const double share = (static_cast<double>(range.tried) - 0.5) / grains * (wanted / masses[i]);
+    range.value = value_at(i, (std::min)(share, most_coordinate<double>));
   };
   for (std::size_t i = 0; i < masses.size(); ++i) {
-    ranges[i] = {0, (std::min)(1.0, wanted / masses[i])};
+    ranges[i].high = static_cast<std::uint64_t>(std::round((std::min)(1.0, masses[i] / wanted) * grains));
     try_middle(i);
   }
   const std::size_t none = masses.size();
   double found = -infinity;
   for (;;) {
-    double mass = 0;
+    std::uint64_t mass = 0;
     std::size_t least = none;
     std::size_t greatest = none;
     for (std::size_t i = 0; i < masses.size(); ++i) {
-      mass += masses[i] * ranges[i].tried;
-      if (!ranges[i].is_open) continue;
+      mass = (std::min)(mass + ranges[i].tried, selected + 1);
+      if (ranges[i].low == ranges[i].high) continue;
       if (std::isnan(ranges[i].value)) return ranges[i].value;
       if (least == none || ranges[i].value < ranges[least].value) least = i;
       if (greatest == none || ranges[i].value >= ranges[greatest].value) greatest = i;
     }
     if (least == none) return found;
-    if (mass < wanted) {
+    if (mass <= selected) {
       found = (std::max)(found, ranges[least].value);
       ranges[least].low = ranges[least].tried;
       try_middle(least);
     } else {
-      ranges[greatest].high = ranges[greatest].tried;
+      ranges[greatest].high = ranges[greatest].tried - 1;
       try_middle(greatest);
     }
   }
@@ -151,15 +154,39 @@ EVENLY_LAZY kernel_pointer union_kernel(std::vector<part_slice> slices, const st
   });
 }
 
-EVENLY_LAZY mixture_layout layout_of(const std::vector<weighted_part>& parts) {
-  mixture_layout layout;
+/// In order: the ends of the parts, the sides of any spike, and the middle of any valley that has no end in
+/// it. A quantile all but has a kink or a jump at those, which no table could follow.
+EVENLY_LAZY std::vector<double> cuts_of(const std::vector<weighted_part>& parts) {
+  // A part's bulk leaves out this much of each tail.
+  constexpr double thin_tail = 0.02;
+  // A bulk that is narrower than this share of the widest is a spike.
+  constexpr double widest_spike = 0.1;
+  double widest = 0;
   std::vector<double> cuts;
+  std::vector<std::pair<double, double>> bulks;
   for (const weighted_part& part : parts) {
     cuts.push_back(part.least);
     cuts.push_back(part.most);
+    bulks.emplace_back(part.input.quantile(thin_tail), part.input.quantile(1 - thin_tail));
+    widest = (std::max)(widest, bulks.back().second - bulks.back().first);
+  }
+  std::sort(bulks.begin(), bulks.end());
+  double reached = bulks.front().second;
+  for (const std::pair<double, double>& bulk : bulks) {
+    if (bulk.second - bulk.first < widest_spike * widest) cuts.insert(cuts.end(), {bulk.first, bulk.second});
+    const auto is_in_valley = [&](double cut) { return reached <= cut && cut <= bulk.first; };
+    if (reached < bulk.first && std::none_of(cuts.begin(), cuts.end(), is_in_valley))
+      cuts.push_back(reached / 2 + bulk.first / 2);
+    reached = (std::max)(reached, bulk.second);
   }
   std::sort(cuts.begin(), cuts.end());
   cuts.erase(std::unique(cuts.begin(), cuts.end()), cuts.end());
+  return cuts;
+}
+
+EVENLY_LAZY mixture_layout layout_of(const std::vector<weighted_part>& parts) {
+  mixture_layout layout;
+  const std::vector<double> cuts = cuts_of(parts);
   layout.least = cuts.front();
   layout.most = cuts.back();
 
