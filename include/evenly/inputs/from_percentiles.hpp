@@ -91,6 +91,12 @@ EVENLY_LAZY marginal normal_marginal(double mean, double deviation) {
   return labelled(input, new_label("normal mean #, sd #", {mean, deviation}));
 }
 
+EVENLY_LAZY marginal triangular_marginal(double lower, double mode, double upper) {
+  const auto kernel = [=](std::span<double> values) { triangular_quantiles(values, lower, mode, upper); };
+  return labelled({erase_kernel(kernel), (lower + mode + upper) / 3},
+                  new_label("triangular #, #, #", {lower, mode, upper}));
+}
+
 struct three_points {
   double lower;
   double mode;
@@ -122,7 +128,7 @@ EVENLY_LAZY three_points solved_three_points(std::string_view function, const st
     const int digits = digits_to_tell_apart(std::array{reach[0], reach[1], points[1].value});
     refuse<std::domain_error>(function, low, ", ", points[1].value, " and ", points[2].value,
                               " are too lopsided for this family, whose middle value would lie between ",
-                              rounded_text(reach[0], digits), " and ", rounded_text(reach[1], digits),
+                              short_number(reach[0], digits), " and ", short_number(reach[1], digits),
                               "; use from_percentiles, which takes any rising values");
   }
   // Doubles are evenly spaced from 1 to 2, so a mode of 0 takes no more steps than any other.
@@ -190,12 +196,7 @@ EVENLY_LAZY marginal triangular_from_percentiles(const std::vector<percentile>& 
       detail::solved_three_points("triangular_from_percentiles", percentiles, [](double mode, double u) {
         return u <= mode ? std::sqrt(u * mode) : 1 - std::sqrt((1 - u) * (1 - mode));
       });
-  const marginal input(detail::erase_kernel([found](std::span<double> values) {
-                         detail::triangular_quantiles(values, found.lower, found.mode, found.upper);
-                       }),
-                       (found.lower + found.mode + found.upper) / 3);
-  return detail::labelled(input,
-                          detail::new_label("triangular #, #, #", {found.lower, found.mode, found.upper}));
+  return detail::triangular_marginal(found.lower, found.mode, found.upper);
 }
 
 /// The PERT of weight 4 through three percentiles. A probability of 0 or 1 gives an end.
