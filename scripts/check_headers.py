@@ -9,8 +9,8 @@ ROOT = Path(__file__).resolve().parent.parent
 HEADERS = ROOT / "include" / "evenly"
 # A folder includes only from those before it. Elsewhere than at the top, detail/ is part of its parent.
 FOLDERS = ["detail/compile", "detail", "detail/simd", "detail/numerics", "core", "csv", "samplers", "inputs",
-           "dependence", "execution", "estimate", "conditional", "strata", "quality", "runs", "program", "fit", "analysis",
-           "rare", "report"]
+           "dependence", "execution", "estimate", "conditional", "strata", "quality", "runs", "program", "fit",
+           "analysis", "rare", "report"]
 # These hold internals, and so need no detail/ of their own.
 INTERNAL_FOLDERS = {"csv", "execution", "fit"}
 MOST_LOOSE_INTERNALS = 6

@@ -69,8 +69,12 @@ EVENLY_LAZY std::string short_number(double x, int digits) {
 EVENLY_LAZY int digits_to_tell_apart(std::span<const double> numbers) {
   constexpr int least_digits = 4;
   constexpr int most_digits = 12;
+  // A number that ends within this many digits is one that somebody typed, and is shown whole.
+  constexpr int most_typed_digits = 8;
   int digits = least_digits;
   for (const double a : numbers) {
+    const std::string whole = short_number(a, most_digits);
+    while (short_number(a, most_typed_digits) == whole && short_number(a, digits) != whole) ++digits;
     for (const double b : numbers) {
       if (!(a < b) || short_number(a, most_digits) == short_number(b, most_digits)) continue;
       while (short_number(a, digits) == short_number(b, digits)) ++digits;
