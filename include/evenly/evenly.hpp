@@ -9,6 +9,7 @@
 #include "evenly/conditional/poisson_counts.hpp"
 #include "evenly/conditional/random_subsets.hpp"
 #include "evenly/core/concepts.hpp"
+#include "evenly/core/curve_names.hpp"
 #include "evenly/core/detail/dependence_hints.hpp"
 #include "evenly/core/draw.hpp"
 #include "evenly/core/matrix.hpp"

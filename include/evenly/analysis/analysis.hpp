@@ -14,6 +14,8 @@
 #include "evenly/analysis/detail/analysis_text.hpp"
 #include "evenly/analysis/detail/derived_means.hpp"
 #include "evenly/analysis/detail/own_control.hpp"
+#include "evenly/analysis/detail/run_question.hpp"
+#include "evenly/analysis/detail/swings.hpp"
 #include "evenly/analysis/fitted_model.hpp"
 #include "evenly/runs/run_model.hpp"
 
@@ -51,6 +53,31 @@ class analysis {
 
   fitted_sensitivity sensitivity() const { return fitted_sensitivity(own()); }
   fitted_model fit() const { return fitted_model(own()); }
+
+  /// For each input, the mean when it has this share of its values below it, and above it. The largest first.
+  std::vector<swing> swings(double share = 0.1) const { return swings_at(share); }
+
+  // These call the function for every run, and for many thousands of fitted ones. It may read any input or output.
+
+  /// The chance that `event` holds.
+  template <std::predicate<const run_values&> Event>
+  estimate chance(const Event& event) const {
+    return detail::run_question("chance", *data_, [&](const run_values& run) { return event(run) ? 1.0 : 0.0; }).chance();
+  }
+  /// The output's mean over the cases in which `event` holds.
+  template <std::predicate<const run_values&> Event>
+  estimate mean_given(const Event& event) const {
+    return detail::run_question("mean_given", *data_, [&](const run_values& run) { return event(run) ? 1.0 : 0.0; }).mean_given(own_index());
+  }
+  /// The analysis of a new output. Its table has the old ones too.
+  template <std::invocable<const run_values&> Function>
+  analysis derived(const std::string& name, const Function& function) const {
+    const run_table more = detail::run_question("derived", *data_, [&](const run_values& run) { return static_cast<double>(function(run)); }).table_with(name);
+    return analysis(detail::analysed(more, data_->options)).output(name);
+  }
+
+  /// The outputs that `curve_names` named, as one.
+  curve_analysis curve(std::string_view name) const { return curve_named(name); }
 
   /// Of the means of two outputs, over the runs that gave both.
   estimate difference(std::string_view first, std::string_view second) const {
@@ -96,12 +123,27 @@ class analysis {
     return detail::index_of_name(own_name, "output", table().output_names(), name);
   }
 
-  const detail::shared<detail::analysed_output>& own() const {
-    if (output_ != every_output || data_->outputs.size() == 1)
-      return data_->outputs[output_ == every_output ? 0 : output_];
+  const detail::shared<detail::analysed_output>& own() const { return data_->outputs[own_index()]; }
+
+  std::size_t own_index() const {
+    if (output_ != every_output || data_->outputs.size() == 1) return output_ == every_output ? 0 : output_;
     detail::refuse<std::logic_error>(own_name, "there are several outputs, ",
                                      detail::listed_names(table().output_names()),
-                                     "; pick one by output(name)");
+                                     "; pick one by output(name)", data_->curves.empty() ? "" : " or curve(name)");
+  }
+
+  EVENLY_LAZY std::vector<swing> swings_at(double share) const {
+    if (!(share > 0 && share < 0.5)) detail::refuse<std::domain_error>("swings", "share = ", share, " is out of range; use 0.1 for the 10th and 90th percentiles");
+    return detail::swing_finder(*own()).at(share);
+  }
+
+  EVENLY_LAZY curve_analysis curve_named(std::string_view name) const {
+    std::vector<std::string> names;
+    names.reserve(data_->curves.size());
+    for (const detail::curve_layout& layout : data_->curves) names.push_back(layout.name);
+    if (names.empty()) detail::refuse(own_name, "no curve is named \"", name, "\"; name its points by .outputs = curve_names(name, positions)");
+    const std::size_t index = detail::index_of_name(own_name, "curve", names, name);
+    return {data_->curves[index], data_->fit_of_curve(index)};
   }
 
   EVENLY_LAZY estimate controlled_by(const detail::erased_model& control,
@@ -120,8 +162,9 @@ class analysis {
 
   EVENLY_LAZY std::string text(const std::ostream& out) const {
     std::string all = detail::table_text(table()) + " Each +/- is a 95% confidence interval.";
+    const std::vector<char> is_point = detail::points_of_curves(data_->curves, data_->outputs.size());
     for (std::size_t k = 0; k < data_->outputs.size(); ++k) {
-      if (output_ != every_output && output_ != k) continue;
+      if (output_ == every_output ? is_point[k] != 0 : output_ != k) continue;
       all += "\n\n" + table().output_names()[k];
       if (!data_->outputs[k]) {
         all += "\n  Not analysed: " + detail::output_gaps_text(table(), k) + ".";
@@ -132,7 +175,19 @@ class analysis {
           table().size() >= detail::least_even_budget)
         all += "\n" + detail::sensitivity_text(output(k).sensitivity(), most_shares_printed);
     }
+    for (const detail::curve_layout& layout : data_->curves) {
+      if (output_ == every_output && layout.is_shown_whole()) all += "\n\n" + layout.name + curve_text(out, layout);
+    }
     return all;
+  }
+
+  EVENLY_LAZY std::string curve_text(const std::ostream& out, const detail::curve_layout& layout) const {
+    for (const std::size_t k : layout.outputs) {
+      if (!data_->outputs[k]) return "\n  Not analysed: " + detail::output_gaps_text(table(), k) + ".";
+    }
+    const curve_analysis whole = curve(layout.name);
+    const bool has_shares = !table().input_names().empty() && table().size() >= detail::least_even_budget;
+    return detail::curve_statistics_text(out, whole) + (has_shares ? "\n" + detail::sensitivity_text(whole.sensitivity(), most_shares_printed) : "");
   }
 
   detail::shared<detail::analysis_data> data_;

@@ -55,7 +55,7 @@ EVENLY_LAZY analysis run_study(const input_set& inputs, const erased_model& mode
   const analysis_options analysing{options.allow_gaps, options.fitted_control};
   const run_table table = together(options.cluster, analyze_name, [&] {
     const run_table plan = study_plan(inputs, {options.runs, options.seed}, running);
-    check_analysis_memory(*internals::design_of(plan),
+    check_analysis_memory(*internals::design_of(plan), options.outputs,
                           (std::max)({model.outputs, options.outputs.size(), std::size_t{1}}), analysing);
     return table_runner(analyze_name, plan, running).run(model);
   });

@@ -198,9 +198,7 @@ class greedy_fit {
   }
 
   EVENLY_LAZY void offer(const product_term& term) {
-    std::uint64_t key = 0;
-    for (const factor& part : term) key = derive(derive(key, part.input), part.function);
-    if (term.empty() || !offered_.insert(key).second) return;
+    if (term.empty() || !offered_.insert(key_of(term)).second) return;
     std::vector<double> column = runs_.column_of(term);
     const double outside = fit_.outside(column);
     const double overlap = dot(column.data(), fit_.residual().data(), column.size());

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "evenly/detail/compile/lazy.hpp"
+#include "evenly/detail/hash.hpp"
 
 namespace evenly::detail {
 
@@ -19,6 +20,13 @@ struct factor {
 
 /// A product of functions of different inputs, in order of input. With none, it is the constant 1.
 using product_term = std::vector<factor>;
+
+/// A hash that tells terms apart.
+EVENLY_LAZY std::uint64_t key_of(const product_term& term) {
+  std::uint64_t key = 0;
+  for (const factor& part : term) key = derive(derive(key, part.input), part.function);
+  return key;
+}
 
 EVENLY_LAZY std::uint32_t degree_of(const product_term& term) {
   std::uint32_t degree = 0;

@@ -58,9 +58,16 @@ class unseen_places {
 
   /// The standard error from what the model may do there.
   EVENLY_LAZY double error_of_surprises(output_function of) const {
-    double error = chance_of_regime() * effect_of_regime(of);
-    for (const unmet_values& values : unmet_)
-      error = std::hypot(error, values.chance * mean_effect(of, jump_at(values)));
+    // A regime may begin anywhere, but caps and penalties begin at the extremes.
+    const double at_extremes = (std::max)(effect_at(of, least_output_, hidden_regime_size), effect_at(of, greatest_output_, hidden_regime_size));
+    return error_of_jumps([&](double jump) { return mean_effect(of, jump); }, at_extremes);
+  }
+
+  /// The same, given how far a jump of the output moves the answer's function on average, and how far a new regime
+  /// does at the least.
+  EVENLY_LAZY double error_of_jumps(function_ref<double(double)> effect_of, double least_effect_of_regime) const {
+    double error = chance_of_regime() * (std::max)(effect_of(hidden_regime_size), least_effect_of_regime);
+    for (const unmet_values& values : unmet_) error = std::hypot(error, values.chance * effect_of(jump_at(values)));
     return error;
   }
 
@@ -133,12 +140,6 @@ class unseen_places {
     double sum = 0;
     for (std::size_t i = 0; i < count; ++i) sum += effect_at(of, fit_.outputs()[i], jump);
     return sum / static_cast<double>(count);
-  }
-
-  /// A regime may begin anywhere, but caps and penalties begin at the extremes.
-  EVENLY_LAZY double effect_of_regime(output_function of) const {
-    return (std::max)({mean_effect(of, hidden_regime_size), effect_at(of, least_output_, hidden_regime_size),
-                       effect_at(of, greatest_output_, hidden_regime_size)});
   }
 
   /// People list a rare risk because it is large. So an input that never varied is taken to carry as much of

@@ -23,7 +23,7 @@ class analysed_output {
                               shared<analysed_output> reference = {})
       : whole_(std::move(whole)),
         values_(values),
-        plain_(summary_of(whole_->design(), whole_->finished, values, is_event)),
+        is_event_(is_event),
         // A step that few runs cross is beyond a polynomial, and its plain error bar allows for those not
         // met.
         uses_control_(whole_->uses_control && !is_event),
@@ -32,7 +32,9 @@ class analysed_output {
   const analysed_table& whole() const { return *whole_; }
   const shared<analysed_table>& shared_whole() const { return whole_; }
   std::span<const double> values() const { return values_; }
-  const summary& plain() const { return plain_; }
+  EVENLY_LAZY const summary& plain() const {
+    return plain_.get([this] { return summary_of(whole_->design(), whole_->finished, values_, is_event_); });
+  }
 
   EVENLY_LAZY const cross_fit& fit() const {
     return fit_.get([this] { return cross_fit(whole_->space(), whole_->finished, values_); });
@@ -56,30 +58,30 @@ class analysed_output {
   }
 
   EVENLY_LAZY estimate variance() const {
-    return improved(plain_.variance(),
+    return improved(plain().variance(),
                     [&](const auto& with, const estimate& plain) { return with.variance(plain, mean()); });
   }
 
   EVENLY_LAZY estimate standard_deviation() const {
-    return improved(plain_.standard_deviation(), [&](const auto& with, const estimate& plain) {
-      const estimate plain_variance = plain_.variance();
+    return improved(plain().standard_deviation(), [&](const auto& with, const estimate& plain) {
+      const estimate plain_variance = this->plain().variance();
       return with.standard_deviation(plain, plain_variance, with.variance(plain_variance, mean()));
     });
   }
 
   EVENLY_LAZY estimate exceedance(double threshold) const {
-    return improved(plain_.exceedance(threshold), [&](const auto& with, const estimate& plain) {
+    return improved(plain().exceedance(threshold), [&](const auto& with, const estimate& plain) {
       return with.exceedance(plain, threshold);
     });
   }
 
   EVENLY_LAZY estimate quantile(double p) const {
-    return improved(plain_.quantile(p),
+    return improved(plain().quantile(p),
                     [&](const auto& with, const estimate& plain) { return with.quantile(plain, p); });
   }
 
   EVENLY_LAZY estimate tail_mean(double p, bool is_upper) const {
-    return improved(is_upper ? plain_.tail_mean(p) : plain_.lower_tail_mean(p),
+    return improved(is_upper ? plain().tail_mean(p) : plain().lower_tail_mean(p),
                     [&](const auto& with, const estimate& plain) {
                       return with.tail_mean(plain, quantile(p), is_upper ? 1 : -1, is_upper ? 1 - p : p);
                     });
@@ -102,7 +104,7 @@ class analysed_output {
   }
 
   EVENLY_LAZY estimate own_mean() const {
-    return uses_control_ ? controlled_estimates(control()).mean(plain_.mean()) : plain_.mean();
+    return uses_control_ ? controlled_estimates(control()).mean(plain().mean()) : plain().mean();
   }
 
   /// Two outputs that are nearly equal get different fits, whose errors could outweigh the small difference
@@ -129,9 +131,10 @@ class analysed_output {
 
   shared<analysed_table> whole_;
   std::span<const double> values_;
-  summary plain_;
+  bool is_event_;
   bool uses_control_;
   shared<analysed_output> reference_;
+  on_demand<summary> plain_;
   on_demand<cross_fit> fit_;
   on_demand<index_polynomials> polynomials_;
   on_demand<shared<fitted_control>> control_;

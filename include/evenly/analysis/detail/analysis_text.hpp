@@ -9,7 +9,8 @@
 #include <string>
 #include <vector>
 
-#include "evenly/analysis/fitted_sensitivity.hpp"
+#include "evenly/analysis/curve_analysis.hpp"
+#include "evenly/analysis/detail/analysis_data.hpp"
 
 namespace evenly::detail {
 
@@ -51,22 +52,39 @@ EVENLY_LAZY std::string aligned(const std::vector<std::vector<std::string>>& lin
   return text;
 }
 
-EVENLY_LAZY std::string statistics_text(const std::ostream& out, const analysed_output& output) {
+struct statistics_lines {
   std::vector<std::vector<std::string>> lines;
   std::string notes;
-  const auto add = [&](const char* name, const estimate& result) {
+
+  EVENLY_LAZY void add(const std::ostream& out, const std::string& name, const estimate& result) {
     lines.push_back({name, bare_text(out, result)});
     if (!result.in_doubt()) return;
     lines.back().emplace_back("in doubt");
-    if (notes.find(describe(result.doubt)) == std::string::npos)
-      notes += join("\n  In doubt: ", describe(result.doubt), ".");
-  };
-  add("mean", output.mean());
-  add("standard deviation", output.standard_deviation());
-  add("5% are below", output.quantile(0.05));
-  add("median", output.quantile(0.5));
-  add("5% are above", output.quantile(0.95));
-  return aligned(lines) + notes;
+    if (notes.find(describe(result.doubt)) == std::string::npos) notes += join("\n  In doubt: ", describe(result.doubt), ".");
+  }
+  EVENLY_LAZY std::string text() const { return aligned(lines) + notes; }
+};
+
+EVENLY_LAZY std::string statistics_text(const std::ostream& out, const analysed_output& output) {
+  statistics_lines lines;
+  lines.add(out, "mean", output.mean());
+  lines.add(out, "standard deviation", output.standard_deviation());
+  lines.add(out, "5% are below", output.quantile(0.05));
+  lines.add(out, "median", output.quantile(0.5));
+  lines.add(out, "5% are above", output.quantile(0.95));
+  return lines.text();
+}
+
+/// The mean at a few points, evenly spread.
+EVENLY_LAZY std::string curve_statistics_text(const std::ostream& out, const curve_analysis& curve) {
+  constexpr std::size_t shown_points = 5;
+  const std::vector<estimate> means = curve.mean();
+  statistics_lines lines;
+  for (std::size_t k = 0; k < shown_points; ++k) {
+    const std::size_t t = k * (means.size() - 1) / (shown_points - 1);
+    lines.add(out, join("mean at ", curve.positions()[t]), means[t]);
+  }
+  return join(", a curve of ", means.size(), " points", lines.text());
 }
 
 EVENLY_LAZY std::string sensitivity_text(const fitted_sensitivity& shares, std::size_t most_lines) {

@@ -141,14 +141,15 @@ class table_runner {
              listed_names(names), "; name them alike, or start from a fresh plan");
   }
 
-  EVENLY_LAZY void expect_outputs(std::size_t count) {
+  /// `where` names the run that gave so many, if one did.
+  EVENLY_LAZY void expect_outputs(std::size_t count, const std::string& where = "") {
     if (results_.names.empty()) add_outputs(default_outputs(design_->names, count));
     if (count == results_.names.size()) return;
     if (has_journal_names_)
       refuse(function_, "the model gives ", count, " outputs, but the journal ", options_.journal.string(),
              " has ", results_.names.size(), ": ", listed_names(results_.names),
              "; use the model that made it, or give this job a new journal");
-    refuse(function_, "the model gives ", count, " outputs, but there are ", results_.names.size(), ": ",
+    refuse(function_, where, "the model gives ", count, " outputs, but there are ", results_.names.size(), ": ",
            listed_names(results_.names), "; give .outputs a name for each, and return as many in every run");
   }
 
@@ -161,7 +162,7 @@ class table_runner {
       return;
     }
     if (outcome.status == run_status::done) {
-      expect_outputs(outcome.outputs.size());
+      if (outcome.outputs.size() != results_.names.size()) expect_outputs(outcome.outputs.size(), join("at ", run_text(*design_, run), " "));
       results_.set_done(run, outcome.outputs);
     } else {
       if (results_.names.empty() && outcome.has_value()) expect_outputs(outcome.outputs.size());
