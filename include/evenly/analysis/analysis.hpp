@@ -57,22 +57,29 @@ class analysis {
   /// For each input, the mean when it has this share of its values below it, and above it. The largest first.
   std::vector<swing> swings(double share = 0.1) const { return swings_at(share); }
 
-  // These call the function for every run, and for many thousands of fitted ones. It may read any input or output.
+  // These call the function for every run, and for many thousands of fitted ones. It may read any input or
+  // output.
 
   /// The chance that `event` holds.
   template <std::predicate<const run_values&> Event>
   estimate chance(const Event& event) const {
-    return detail::run_question("chance", *data_, [&](const run_values& run) { return event(run) ? 1.0 : 0.0; }).chance();
+    return detail::run_question("chance", *data_,
+                                [&](const run_values& run) { return event(run) ? 1.0 : 0.0; })
+        .chance();
   }
   /// The output's mean over the cases in which `event` holds.
   template <std::predicate<const run_values&> Event>
   estimate mean_given(const Event& event) const {
-    return detail::run_question("mean_given", *data_, [&](const run_values& run) { return event(run) ? 1.0 : 0.0; }).mean_given(own_index());
+    return detail::run_question("mean_given", *data_,
+                                [&](const run_values& run) { return event(run) ? 1.0 : 0.0; })
+        .mean_given(own_index());
   }
   /// The analysis of a new output. Its table has the old ones too.
   template <std::invocable<const run_values&> Function>
   analysis derived(const std::string& name, const Function& function) const {
-    const run_table more = detail::run_question("derived", *data_, [&](const run_values& run) { return static_cast<double>(function(run)); }).table_with(name);
+    const run_table more = detail::run_question("derived", *data_, [&](const run_values& run) {
+                             return static_cast<double>(function(run));
+                           }).table_with(name);
     return analysis(detail::analysed(more, data_->options)).output(name);
   }
 
@@ -127,13 +134,15 @@ class analysis {
 
   std::size_t own_index() const {
     if (output_ != every_output || data_->outputs.size() == 1) return output_ == every_output ? 0 : output_;
-    detail::refuse<std::logic_error>(own_name, "there are several outputs, ",
-                                     detail::listed_names(table().output_names()),
-                                     "; pick one by output(name)", data_->curves.empty() ? "" : " or curve(name)");
+    detail::refuse<std::logic_error>(
+        own_name, "there are several outputs, ", detail::listed_names(table().output_names()),
+        "; pick one by output(name)", data_->curves.empty() ? "" : " or curve(name)");
   }
 
   EVENLY_LAZY std::vector<swing> swings_at(double share) const {
-    if (!(share > 0 && share < 0.5)) detail::refuse<std::domain_error>("swings", "share = ", share, " is out of range; use 0.1 for the 10th and 90th percentiles");
+    if (!(share > 0 && share < 0.5))
+      detail::refuse<std::domain_error>("swings", "share = ", share,
+                                        " is out of range; use 0.1 for the 10th and 90th percentiles");
     return detail::swing_finder(*own()).at(share);
   }
 
@@ -141,7 +150,9 @@ class analysis {
     std::vector<std::string> names;
     names.reserve(data_->curves.size());
     for (const detail::curve_layout& layout : data_->curves) names.push_back(layout.name);
-    if (names.empty()) detail::refuse(own_name, "no curve is named \"", name, "\"; name its points by .outputs = curve_names(name, positions)");
+    if (names.empty())
+      detail::refuse(own_name, "no curve is named \"", name,
+                     "\"; name its points by .outputs = curve_names(name, positions)");
     const std::size_t index = detail::index_of_name(own_name, "curve", names, name);
     return {data_->curves[index], data_->fit_of_curve(index)};
   }
@@ -176,7 +187,8 @@ class analysis {
         all += "\n" + detail::sensitivity_text(output(k).sensitivity(), most_shares_printed);
     }
     for (const detail::curve_layout& layout : data_->curves) {
-      if (output_ == every_output && layout.is_shown_whole()) all += "\n\n" + layout.name + curve_text(out, layout);
+      if (output_ == every_output && layout.is_shown_whole())
+        all += "\n\n" + layout.name + curve_text(out, layout);
     }
     return all;
   }
@@ -187,7 +199,8 @@ class analysis {
     }
     const curve_analysis whole = curve(layout.name);
     const bool has_shares = !table().input_names().empty() && table().size() >= detail::least_even_budget;
-    return detail::curve_statistics_text(out, whole) + (has_shares ? "\n" + detail::sensitivity_text(whole.sensitivity(), most_shares_printed) : "");
+    return detail::curve_statistics_text(out, whole) +
+           (has_shares ? "\n" + detail::sensitivity_text(whole.sensitivity(), most_shares_printed) : "");
   }
 
   detail::shared<detail::analysis_data> data_;

@@ -37,7 +37,8 @@ class fitted_sensitivity : public sensitivity {
 
   /// An input's fair share of the variance that the fit explains, whatever it depends on. They sum to 1.
   estimate shapley(std::string_view input) const { return reader_->shapley(index_of(input)); }
-  /// The share that no other input can explain. It is 0 for one that the model ignores, however it is correlated.
+  /// The share that no other input can explain. It is 0 for one that the model ignores, however it is
+  /// correlated.
   estimate own_share(std::string_view input) const { return reader_->own_share(index_of(input)); }
 
   /// The smallest groups that are independent of one another, with the greatest total first.
@@ -59,12 +60,13 @@ class fitted_sensitivity : public sensitivity {
     }
   }
 
- std::size_t index_of(std::string_view name) const { return detail::index_of_name("sensitivity", "input", names(), name); }
+  std::size_t index_of(std::string_view name) const {
+    return detail::index_of_name("sensitivity", "input", names(), name);
+  }
 
   EVENLY_LAZY std::vector<std::size_t> indices_of(const std::vector<std::string>& inputs) const {
     std::vector<std::size_t> indices(inputs.size());
-    for (std::size_t k = 0; k < inputs.size(); ++k)
-      indices[k] = index_of(inputs[k]);
+    for (std::size_t k = 0; k < inputs.size(); ++k) indices[k] = index_of(inputs[k]);
     return indices;
   }
 

@@ -17,7 +17,9 @@ namespace evenly {
 
 /// The names of a curve's points as outputs: T[0], T[0.5], ... The positions, such as times, must rise.
 template <class Positions = std::initializer_list<double>>
-requires requires(const Positions& positions) { { *std::begin(positions) } -> std::convertible_to<double>; }
+requires requires(const Positions& positions) {
+  { *std::begin(positions) } -> std::convertible_to<double>;
+}
 std::vector<std::string> curve_names(std::string_view name, const Positions& positions) {
   std::vector<std::string> names;
   double last = -HUGE_VAL;
@@ -31,7 +33,8 @@ std::vector<std::string> curve_names(std::string_view name, const Positions& pos
     names.push_back(detail::join(name, "[", place, "]"));
   }
   if (name.empty() || names.empty())
-    detail::refuse("curve_names", name.empty() ? "the name is empty" : "there is no position", "; give a name and positions");
+    detail::refuse("curve_names", name.empty() ? "the name is empty" : "there is no position",
+                   "; give a name and positions");
   return names;
 }
 

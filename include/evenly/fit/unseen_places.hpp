@@ -59,15 +59,18 @@ class unseen_places {
   /// The standard error from what the model may do there.
   EVENLY_LAZY double error_of_surprises(output_function of) const {
     // A regime may begin anywhere, but caps and penalties begin at the extremes.
-    const double at_extremes = (std::max)(effect_at(of, least_output_, hidden_regime_size), effect_at(of, greatest_output_, hidden_regime_size));
+    const double at_extremes = (std::max)(effect_at(of, least_output_, hidden_regime_size),
+                                          effect_at(of, greatest_output_, hidden_regime_size));
     return error_of_jumps([&](double jump) { return mean_effect(of, jump); }, at_extremes);
   }
 
-  /// The same, given how far a jump of the output moves the answer's function on average, and how far a new regime
-  /// does at the least.
-  EVENLY_LAZY double error_of_jumps(function_ref<double(double)> effect_of, double least_effect_of_regime) const {
+  /// The same, given how far a jump of the output moves the answer's function on average, and how far a new
+  /// regime does at the least.
+  EVENLY_LAZY double error_of_jumps(function_ref<double(double)> effect_of,
+                                    double least_effect_of_regime) const {
     double error = chance_of_regime() * (std::max)(effect_of(hidden_regime_size), least_effect_of_regime);
-    for (const unmet_values& values : unmet_) error = std::hypot(error, values.chance * effect_of(jump_at(values)));
+    for (const unmet_values& values : unmet_)
+      error = std::hypot(error, values.chance * effect_of(jump_at(values)));
     return error;
   }
 

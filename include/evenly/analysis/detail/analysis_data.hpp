@@ -34,8 +34,11 @@ struct analysis_data {
 
   /// The runs that gave all of these outputs, or any output if none is listed.
   EVENLY_LAZY shared<analysed_table> table_for(std::span<const std::size_t> listed) const {
-    const auto is_like_first = [&](std::size_t k) { return &checked(k)->whole() == &checked(listed[0])->whole(); };
-    if (!listed.empty() && std::all_of(listed.begin(), listed.end(), is_like_first)) return checked(listed[0])->shared_whole();
+    const auto is_like_first = [&](std::size_t k) {
+      return &checked(k)->whole() == &checked(listed[0])->whole();
+    };
+    if (!listed.empty() && std::all_of(listed.begin(), listed.end(), is_like_first))
+      return checked(listed[0])->shared_whole();
     const run_results& results = internals::results_of(table);
     std::vector<std::size_t> runs;
     for (std::size_t run = 0; run < table.size(); ++run) {
@@ -46,18 +49,22 @@ struct analysis_data {
     std::vector<std::string> names;
     names.reserve(listed.size());
     for (const std::size_t k : listed) names.push_back(results.names[k]);
-    throw run_error(join("evenly::", analyze_name, ": no run gave ", names.size() == 2 ? "both " : "all of ", listed_names(names), "; compare their own estimates"), table);
+    throw run_error(join("evenly::", analyze_name, ": no run gave ", names.size() == 2 ? "both " : "all of ",
+                         listed_names(names), "; compare their own estimates"),
+                    table);
   }
 
   /// `whole` is from `table_for`.
-  EVENLY_LAZY shared<analysed_output> on_runs_of(const shared<analysed_table>& whole, std::size_t output) const {
+  EVENLY_LAZY shared<analysed_output> on_runs_of(const shared<analysed_table>& whole,
+                                                 std::size_t output) const {
     const shared<analysed_output>& own = checked(output);
     if (&own->whole() == &*whole) return own;
     return shared<analysed_output>::make(whole, own->values(), internals::results_of(table).is_event);
   }
 
   /// Two outputs, on the runs that gave both.
-  EVENLY_LAZY std::pair<shared<analysed_output>, shared<analysed_output>> paired(std::size_t first, std::size_t second) const {
+  EVENLY_LAZY std::pair<shared<analysed_output>, shared<analysed_output>> paired(std::size_t first,
+                                                                                 std::size_t second) const {
     const shared<analysed_table> both = table_for(std::array{first, second});
     return {on_runs_of(both, first), on_runs_of(both, second)};
   }
@@ -138,7 +145,8 @@ EVENLY_LAZY shared<analysis_data> analysed(const run_table& table, const analysi
   const std::size_t least_runs = options.allow_gaps ? 1 : planned_runs(design);
   analysis_data data{table, options, std::vector<shared<analysed_output>>(results.outputs.size())};
   data.curves = curves_among(results.names);
-  while (data.curve_fits.size() < data.curves.size()) data.curve_fits.push_back(shared<on_demand<shared<curve_fit>>>::make());
+  while (data.curve_fits.size() < data.curves.size())
+    data.curve_fits.push_back(shared<on_demand<shared<curve_fit>>>::make());
   const std::vector<char> is_point = points_of_curves(data.curves, results.names.size());
   std::vector<output_family> families;
   bool has_any_result = false;

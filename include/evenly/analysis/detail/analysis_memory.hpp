@@ -14,8 +14,8 @@
 namespace evenly::detail {
 
 /// `names` is empty if they are not known yet.
-EVENLY_LAZY void check_analysis_memory(const run_design& design, std::span<const std::string> names, std::size_t outputs,
-                                       const analysis_options& options) {
+EVENLY_LAZY void check_analysis_memory(const run_design& design, std::span<const std::string> names,
+                                       std::size_t outputs, const analysis_options& options) {
   // An output's value in the table, in its summary, as an observation in order, and twice in its fit.
   constexpr std::uint64_t numbers_per_output = 6;
   // An input's value, and its normal score.

@@ -60,7 +60,8 @@ struct statistics_lines {
     lines.push_back({name, bare_text(out, result)});
     if (!result.in_doubt()) return;
     lines.back().emplace_back("in doubt");
-    if (notes.find(describe(result.doubt)) == std::string::npos) notes += join("\n  In doubt: ", describe(result.doubt), ".");
+    if (notes.find(describe(result.doubt)) == std::string::npos)
+      notes += join("\n  In doubt: ", describe(result.doubt), ".");
   }
   EVENLY_LAZY std::string text() const { return aligned(lines) + notes; }
 };

@@ -2,10 +2,10 @@
 
 // A band that holds a share of whole curves.
 //
-// Its shape is that of the pointwise median and of two outer quantiles. A curve's reach is the least factor by which
-// that shape must be stretched to hold all of it, so the band is the shape at a quantile of the reach (Myllymäki and
-// others 2017, the directional quantile envelope). The cheap curves give the reach's distribution, and the held-out
-// runs correct it. If the fit is poor, the runs alone give it.
+// Its shape is that of the pointwise median and of two outer quantiles. A curve's reach is the least factor
+// by which that shape must be stretched to hold all of it, so the band is the shape at a quantile of the
+// reach (Myllymäki and others 2017, the directional quantile envelope). The cheap curves give the reach's
+// distribution, and the held-out runs correct it. If the fit is poor, the runs alone give it.
 
 #include <algorithm>
 #include <cmath>
@@ -20,7 +20,8 @@ namespace evenly::detail {
 
 class band_finder {
  public:
-  band_finder(const curve_fit& fit, double share) : fit_(fit), runs_(fit.whole().finished.all()), share_(share) {}
+  band_finder(const curve_fit& fit, double share)
+      : fit_(fit), runs_(fit.whole().finished.all()), share_(share) {}
 
   EVENLY_LAZY curve_band find() {
     real_.resize(runs_.size());
@@ -46,8 +47,8 @@ class band_finder {
   /// The outer quantiles leave this share of what the band leaves out to each side. That is about right for a
   /// smooth curve, so the stretch is near 1 and keeps the shape's skew.
   static constexpr double share_beyond_shape = 0.25;
-  /// A side is at least this share of the runs' whole extent there, since a point that is mostly at one value has
-  /// no spread between its quantiles.
+  /// A side is at least this share of the runs' whole extent there, since a point that is mostly at one value
+  /// has no spread between its quantiles.
   static constexpr double least_share_of_extent = 0.25;
   /// A shape from the runs fits them too well unless so many lie beyond each quantile.
   static constexpr double least_runs_beyond = 8;
@@ -70,20 +71,24 @@ class band_finder {
 
   EVENLY_LAZY shape shape_of(std::vector<double> values, double tail, const curve_point& point) const {
     const auto ranked = [&](double share) {
-      double* const place = values.data() + static_cast<std::size_t>(share * static_cast<double>(values.size() - 1));
+      double* const place =
+          values.data() + static_cast<std::size_t>(share * static_cast<double>(values.size() - 1));
       std::nth_element(values.data(), place, values.data() + values.size());
       return *place;
     };
     const double middle = ranked(0.5);
     const double least_side = rounding_of_side * point.spread;
-    return {middle,
-            (std::max)({middle - ranked(tail), least_share_of_extent * (middle - point.range.least), least_side}),
-            (std::max)({ranked(1 - tail) - middle, least_share_of_extent * (point.range.greatest - middle), least_side})};
+    return {
+        middle,
+        (std::max)({middle - ranked(tail), least_share_of_extent * (middle - point.range.least), least_side}),
+        (std::max)({ranked(1 - tail) - middle, least_share_of_extent * (point.range.greatest - middle),
+                    least_side})};
   }
   /// A side on which no run lies is all but closed.
   static constexpr double rounding_of_side = 1e-9;
 
-  EVENLY_LAZY static void stretch_to(std::vector<double>& reaches, const std::vector<double>& values, const shape& own) {
+  EVENLY_LAZY static void stretch_to(std::vector<double>& reaches, const std::vector<double>& values,
+                                     const shape& own) {
     reaches.resize(values.size());
     const double up = 1 / own.above;
     const double down = -1 / own.below;
@@ -104,7 +109,8 @@ class band_finder {
     if (!cheap.empty() && fit_.unexplained_at(t) < most_unexplained) {
       own = shape_of({cheap.begin(), cheap.begin() + sorted_points}, tail, point);
     } else {
-      const double tail_of_runs = (std::min)(least_runs_beyond / static_cast<double>(runs_.size()), share_beyond_shape);
+      const double tail_of_runs =
+          (std::min)(least_runs_beyond / static_cast<double>(runs_.size()), share_beyond_shape);
       own = shape_of(values, (std::max)(tail, tail_of_runs), point);
     }
     stretch_to(real_, values, own);
@@ -123,7 +129,8 @@ class band_finder {
       steps.push_back({real_[i], weight_of(i) / total});
       if (uses_fit) steps.push_back({held_out_[i], -1 / total});
     }
-    for (std::size_t i = 0; uses_fit && i < cheap_.size(); ++i) steps.push_back({cheap_[i], 1 / static_cast<double>(cheap_.size())});
+    for (std::size_t i = 0; uses_fit && i < cheap_.size(); ++i)
+      steps.push_back({cheap_[i], 1 / static_cast<double>(cheap_.size())});
     sort(steps);
     // A new curve is one more among the runs.
     const double wanted = uses_fit ? share_ : share_ * (count + 1) / count;
@@ -134,7 +141,9 @@ class band_finder {
       if (held >= wanted && steps[last].value < steps[last + 1].value) break;
     }
     const double reach = steps[last].value;
-    estimate share{.value = share_, .evaluations = runs_.size(), .degrees_of_freedom = (std::max)(runs_.size(), std::size_t{2}) - 1};
+    estimate share{.value = share_,
+                   .evaluations = runs_.size(),
+                   .degrees_of_freedom = (std::max)(runs_.size(), std::size_t{2}) - 1};
     // Curves that tie can carry it well past the share wanted.
     const double excess = std::abs(held - share_);
     set_errors(share, std::hypot(std::sqrt(variance_at(reach, uses_fit) / count), 1 / count, excess));
@@ -145,7 +154,8 @@ class band_finder {
   EVENLY_LAZY double variance_at(double reach, bool uses_fit) const {
     if (!uses_fit) return share_ * (1 - share_);
     double disagreeing = 0;
-    for (std::size_t i = 0; i < runs_.size(); ++i) disagreeing += (real_[i] <= reach) != (held_out_[i] <= reach) ? 1 : 0;
+    for (std::size_t i = 0; i < runs_.size(); ++i)
+      disagreeing += (real_[i] <= reach) != (held_out_[i] <= reach) ? 1 : 0;
     return disagreeing / static_cast<double>(runs_.size());
   }
 

@@ -2,9 +2,9 @@
 
 // A curve as its mean, a few shapes that each run has some amount of, and a remainder.
 //
-// The shapes are roughly the principal components of the points, each point in units of its own spread, so that a
-// quiet stretch is served as well as a loud one. Each amount is then a regression's predictor: a shape is the slope
-// of what is left on its amount. So the sum is exact, however roughly the amounts were found.
+// The shapes are roughly the principal components of the points, each point in units of its own spread, so
+// that a quiet stretch is served as well as a loud one. Each amount is then a regression's predictor: a shape
+// is the slope of what is left on its amount. So the sum is exact, however roughly the amounts were found.
 
 #include <algorithm>
 #include <cmath>
@@ -30,10 +30,14 @@ struct curve_point {
 class curve_components {
  public:
   EVENLY_LAZY curve_components(const analysed_table& whole, const std::vector<curve_point>& points)
-      : runs_(whole.finished.all()), table_size_(whole.table.size()), points_(points), left_(runs_.size(), points.size()) {
+      : runs_(whole.finished.all()),
+        table_size_(whole.table.size()),
+        points_(points),
+        left_(runs_.size(), points.size()) {
     for (std::size_t t = 0; t < points.size(); ++t) {
       if (points[t].spread == 0) continue;
-      for (std::size_t i = 0; i < runs_.size(); ++i) left_(i, t) = (points[t].values[runs_[i]] - points[t].centre) / points[t].spread;
+      for (std::size_t i = 0; i < runs_.size(); ++i)
+        left_(i, t) = (points[t].values[runs_[i]] - points[t].centre) / points[t].spread;
     }
   }
 
@@ -58,7 +62,8 @@ class curve_components {
     normalize(amounts);
     for (int step = 0; step < power_steps; ++step) {
       std::vector<double> next(n);
-      for (std::size_t t = 0; t < points_.size(); ++t) add_multiple(next.data(), dot(left_.col(t), amounts.data(), n), left_.col(t), n);
+      for (std::size_t t = 0; t < points_.size(); ++t)
+        add_multiple(next.data(), dot(left_.col(t), amounts.data(), n), left_.col(t), n);
       normalize(next);
       amounts = std::move(next);
     }
@@ -72,7 +77,9 @@ class curve_components {
   }
 
   /// What the components so far leave of a point, for each run of the table.
-  EVENLY_LAZY std::vector<double> remainder_at(std::size_t t) const { return by_run(left_.col(t), points_[t].spread); }
+  EVENLY_LAZY std::vector<double> remainder_at(std::size_t t) const {
+    return by_run(left_.col(t), points_[t].spread);
+  }
 
  private:
   double squares_of(std::size_t t) const { return dot(left_.col(t), left_.col(t), runs_.size()); }

@@ -1,7 +1,7 @@
 #pragma once
 
-// The fit to a curve. Only the amounts of its few components are fitted, each as an output of its own, and only
-// what the answers need is kept of those fits. So time and memory hardly grow with the number of points.
+// The fit to a curve. Only the amounts of its few components are fitted, each as an output of its own, and
+// only what the answers need is kept of those fits. So time and memory hardly grow with the number of points.
 
 #include <algorithm>
 #include <cmath>
@@ -43,18 +43,21 @@ class curve_fit {
     return summary_of(whole_->design(), whole_->finished, points_[t].values, false);
   }
 
-  /// Where each fold starts among the finished runs, and at the end their count. Empty if there are no cheap curves.
+  /// Where each fold starts among the finished runs, and at the end their count. Empty if there are no cheap
+  /// curves.
   const std::vector<std::size_t>& fold_starts() const { return fold_starts_; }
   double unexplained_at(std::size_t t) const { return missed_[t] / (points_[t].spread * points_[t].spread); }
 
   /// A point of each run's curve, by the fits that did not see it, and of every cheap curve, fold after fold.
-  EVENLY_LAZY std::vector<double> held_out_at(std::size_t t) const { return combined(t, &component::held_out, runs()); }
+  EVENLY_LAZY std::vector<double> held_out_at(std::size_t t) const {
+    return combined(t, &component::held_out, runs());
+  }
   EVENLY_LAZY std::vector<double> cheap_at(std::size_t t) const {
     return combined(t, &component::cheap, (fold_starts_.size() - 1) * cheap_points);
   }
 
-  /// For one point, or for the curve as a whole if `point` is its size. That weights each point by its variance
-  /// (Lamboni, Monod and Makowski 2011).
+  /// For one point, or for the curve as a whole if `point` is its size. That weights each point by its
+  /// variance (Lamboni, Monod and Makowski 2011).
   EVENLY_LAZY variance_terms terms_for(std::size_t point) const {
     const std::size_t first = point < size() ? point : 0;
     const std::size_t end = point < size() ? point + 1 : size();
@@ -65,7 +68,8 @@ class curve_fit {
     doubt reason = doubt::no_variation;
     for (std::size_t t = first; t < end; ++t) {
       for (std::size_t k = 0; k < components_.size(); ++k) {
-        for (std::size_t j = 0; j < components_.size(); ++j) products(j, k) += components_[j].shape[t] * components_[k].shape[t];
+        for (std::size_t j = 0; j < components_.size(); ++j)
+          products(j, k) += components_[j].shape[t] * components_[k].shape[t];
       }
       variance += points_[t].spread * points_[t].spread;
       result.missed += missed_[t];
@@ -111,19 +115,22 @@ class curve_fit {
       own.range.add(values[run]);
     }
     own.centre = moments.mean();
-    if (moments.standard_deviation() > rounding * std::abs(own.centre)) own.spread = moments.standard_deviation();
+    if (moments.standard_deviation() > rounding * std::abs(own.centre))
+      own.spread = moments.standard_deviation();
     return own;
   }
 
   EVENLY_LAZY void add_component(curve_components::component part) {
     const analysed_output output(whole_, part.amounts, false);
     const cross_fit& fit = output.fit();
-    component own{std::move(part.shape), output.mean(), fit.unit(), fit.unexplained(), unseen_share_of(output), output.polynomials(), fit.predictions()};
+    component own{std::move(part.shape),   output.mean(),        fit.unit(),       fit.unexplained(),
+                  unseen_share_of(output), output.polynomials(), fit.predictions()};
     const bool has_cheap_curves = whole_->uses_control && fit.space().has_exact_means();
     fold_starts_.clear();
     for (std::size_t k = 0; has_cheap_curves && k < fit.folds().size(); ++k) {
       const cross_fit::fold& fold = fit.folds()[k];
-      const std::vector<double> values = fold.model.at(fit.space(), fit.space().fresh_points(k + 1, cheap_points), 0, cheap_points);
+      const std::vector<double> values =
+          fold.model.at(fit.space(), fit.space().fresh_points(k + 1, cheap_points), 0, cheap_points);
       own.cheap.insert(own.cheap.end(), values.begin(), values.end());
       fold_starts_.push_back(fold.first);
     }
@@ -134,9 +141,11 @@ class curve_fit {
     components_.push_back(std::move(own));
   }
 
-  EVENLY_LAZY std::vector<double> combined(std::size_t t, std::vector<double> component::*amounts, std::size_t count) const {
+  EVENLY_LAZY std::vector<double> combined(std::size_t t, std::vector<double> component::*amounts,
+                                           std::size_t count) const {
     std::vector<double> sum(count, points_[t].centre);
-    for (const component& own : components_) add_multiple(sum.data(), own.shape[t], (own.*amounts).data(), count);
+    for (const component& own : components_)
+      add_multiple(sum.data(), own.shape[t], (own.*amounts).data(), count);
     return sum;
   }
 
@@ -160,7 +169,8 @@ class curve_fit {
       for (const std::size_t other : {t - gap, t + gap}) {
         if (other >= size() || points_[other].spread == 0) continue;
         const double step = points_[other].range.greatest - points_[other].range.least;
-        result.standard_error = std::hypot(result.replicate_error, runs_across_step * step / static_cast<double>(runs()));
+        result.standard_error =
+            std::hypot(result.replicate_error, runs_across_step * step / static_cast<double>(runs()));
         result.doubt = doubt::none;
         return result;
       }
@@ -181,7 +191,8 @@ class curve_fit {
       error = std::hypot(error, own.shape[t] * own.mean.standard_error);
       sum.replicate_error = std::hypot(sum.replicate_error, own.shape[t] * own.mean.replicate_error);
     }
-    sum.standard_error = widening_for_shared_errors * std::hypot(error, std::isfinite(sum.standard_error) ? sum.standard_error : 0);
+    sum.standard_error = widening_for_shared_errors *
+                         std::hypot(error, std::isfinite(sum.standard_error) ? sum.standard_error : 0);
     sum.degrees_of_freedom = (std::min)(sum.degrees_of_freedom, components_[0].mean.degrees_of_freedom);
     sum.doubt = plain.doubt;
     return whole_->judged(sum.half_width() < plain.half_width() ? sum : plain);
@@ -200,8 +211,8 @@ class curve_fit {
     });
   }
 
-  /// `products` has the sums over the points of each two shapes' product. With its factor in place of the shapes,
-  /// a few columns have the variances and covariances of all those points.
+  /// `products` has the sums over the points of each two shapes' product. With its factor in place of the
+  /// shapes, a few columns have the variances and covariances of all those points.
   EVENLY_LAZY void mix_components(variance_terms& result, const columns& products, double variance) const {
     // The products of a single point have rank 1, and rounding must not be taken for more.
     constexpr double least_pivot = 1e-13;

@@ -35,9 +35,14 @@ EVENLY_LAZY std::vector<curve_layout> curves_among(std::span<const std::string> 
     const std::size_t open = name.rfind('[');
     if (open == 0 || open == std::string_view::npos || !name.ends_with(']')) continue;
     double position = 0;
-    if (!read_plain_number(name.substr(open + 1, name.size() - open - 2), position) || !std::isfinite(position)) continue;
-    auto found = std::find_if(curves.rbegin(), curves.rend(), [&](const curve_layout& own) { return own.name == name.substr(0, open); });
-    curve_layout& own = found != curves.rend() ? *found : curves.emplace_back(curve_layout{std::string(name.substr(0, open))});
+    if (!read_plain_number(name.substr(open + 1, name.size() - open - 2), position) ||
+        !std::isfinite(position))
+      continue;
+    auto found = std::find_if(curves.rbegin(), curves.rend(),
+                              [&](const curve_layout& own) { return own.name == name.substr(0, open); });
+    curve_layout& own = found != curves.rend()
+                            ? *found
+                            : curves.emplace_back(curve_layout{std::string(name.substr(0, open))});
     own.positions.push_back(position);
     own.outputs.push_back(k);
   }

@@ -2,10 +2,10 @@
 
 // A quantile at each point of a curve, with the cheap curves as a control.
 //
-// It is the method of `controlled_shares`, cut down to what a thousand points can afford. Three levels about the
-// quantile come from a few of the cheap curves, and all of them are only counted against those. The held-out runs
-// correct the share below the middle one, through a ramp between the outer two. A parabola through the three then
-// gives the level that has the share wanted.
+// It is the method of `controlled_shares`, cut down to what a thousand points can afford. Three levels about
+// the quantile come from a few of the cheap curves, and all of them are only counted against those. The
+// held-out runs correct the share below the middle one, through a ramp between the outer two. A parabola
+// through the three then gives the level that has the share wanted.
 
 #include <algorithm>
 #include <array>
@@ -99,7 +99,8 @@ class curve_quantiles {
     running_moments by_fold;
     running_moments by_run;
     for (std::size_t fold = 0; fold + 1 < starts.size(); ++fold) {
-      const std::span<const double> own = std::span(cheap).subspan(fold * curve_fit::cheap_points, curve_fit::cheap_points);
+      const std::span<const double> own =
+          std::span(cheap).subspan(fold * curve_fit::cheap_points, curve_fit::cheap_points);
       three below{};
       for (std::size_t k = 0; k < levels.size(); ++k) {
         below[k] = static_cast<double>(count_below(own, levels[k]));
@@ -107,7 +108,8 @@ class curve_quantiles {
       }
       running_moments left;
       for (std::size_t i = starts[fold]; i < starts[fold + 1]; ++i) {
-        const double term = ramp(levels, fit_.point(t).values[fit_.whole().finished.all()[i]]) - ramp(levels, held_out[i]);
+        const double term =
+            ramp(levels, fit_.point(t).values[fit_.whole().finished.all()[i]]) - ramp(levels, held_out[i]);
         left.add(term);
         by_run.add(term);
       }
@@ -118,8 +120,9 @@ class curve_quantiles {
     const double slope_above = (levels[2] - levels[1]) / (shares[2] - shares[1]);
     const double bend = (slope_above - slope_below) / (shares[2] - shares[0]);
     if (!(std::abs(step) < window_ && std::isfinite(bend))) return std::nullopt;
-    const double share_error = std::hypot(std::hypot(by_fold.standard_error(), weight_of_scatter * by_run.standard_error()),
-                                          1 / static_cast<double>(cheap.size()), error_of_parabola * step);
+    const double share_error =
+        std::hypot(std::hypot(by_fold.standard_error(), weight_of_scatter * by_run.standard_error()),
+                   1 / static_cast<double>(cheap.size()), error_of_parabola * step);
     const double slope = (std::max)(slope_below, slope_above);
     // The mean's error stands for what may happen where no run went.
     return estimate{.value = levels[1] + step * (slope_below + bend * (step + shares[1] - shares[0])),

@@ -2,11 +2,11 @@
 
 // What is known of a group of correlated inputs once some of them are given.
 //
-// Behind the group are independent normal scores z, and each input's own score is a row of L times z. Giving some
-// inputs gives P z, where P projects onto their rows. The fit's terms are products of Hermite polynomials in z. The
-// covariance of two such terms' means, given P z, is 0 unless their degrees are equal. Otherwise it is the permanent
-// of P's entries between their factors, over the root of their degrees' factorials (Mehler's formula; Janson,
-// "Gaussian Hilbert Spaces", 1997, chapter 4).
+// Behind the group are independent normal scores z, and each input's own score is a row of L times z. Giving
+// some inputs gives P z, where P projects onto their rows. The fit's terms are products of Hermite
+// polynomials in z. The covariance of two such terms' means, given P z, is 0 unless their degrees are equal.
+// Otherwise it is the permanent of P's entries between their factors, over the root of their degrees'
+// factorials (Mehler's formula; Janson, "Gaussian Hilbert Spaces", 1997, chapter 4).
 
 #include <cmath>
 #include <cstddef>
@@ -42,14 +42,16 @@ class gaussian_group {
     // An input with less than this of its variance left is a function of those given.
     constexpr double least_new_variance = 1e-12;
     std::vector<double> rest(rows_.col(member), rows_.col(member) + size());
-    for (std::size_t k = 0; k < size(); ++k) add_multiple(rest.data(), -rows_(k, member), projection_.col(k), size());
+    for (std::size_t k = 0; k < size(); ++k)
+      add_multiple(rest.data(), -rows_(k, member), projection_.col(k), size());
     const double variance = dot(rest.data(), rest.data(), size());
     if (variance < least_new_variance) return;
-    for (std::size_t k = 0; k < size(); ++k) add_multiple(projection_.col(k), rest[k] / variance, rest.data(), size());
+    for (std::size_t k = 0; k < size(); ++k)
+      add_multiple(projection_.col(k), rest[k] / variance, rest.data(), size());
   }
 
-  /// Of two terms of the same degree. It is the coefficient of wᵇ in the product, over a's factors i with their
-  /// repeats, of Σⱼ Pᵢⱼ wⱼ. That is built up over every monomial that divides wᵇ.
+  /// Of two terms of the same degree. It is the coefficient of wᵇ in the product, over a's factors i with
+  /// their repeats, of Σⱼ Pᵢⱼ wⱼ. That is built up over every monomial that divides wᵇ.
   EVENLY_LAZY double covariance_of_means(const product_term& a, const product_term& b) {
     if (a.size() == 1 && a[0].function == 0) return projection_(a[0].input, b[0].input);
     double factorials = 1;
@@ -63,7 +65,8 @@ class gaussian_group {
     std::size_t monomials = 1;
     for (const factor& part : b) {
       monomials *= part.function + 2;
-      for (std::size_t power = 1; power <= part.function + 1; ++power) factorials *= static_cast<double>(power);
+      for (std::size_t power = 1; power <= part.function + 1; ++power)
+        factorials *= static_cast<double>(power);
     }
     coefficients_.assign(monomials, 0);
     coefficients_[0] = 1;
@@ -72,7 +75,9 @@ class gaussian_group {
       const std::size_t degree = count_up(b);
       std::size_t stride = 1;
       for (std::size_t j = 0; j < b.size(); ++j) {
-        if (powers_[j] > 0) coefficients_[number] += coefficients_[number - stride] * projection_(repeats_[degree - 1], b[j].input);
+        if (powers_[j] > 0)
+          coefficients_[number] +=
+              coefficients_[number - stride] * projection_(repeats_[degree - 1], b[j].input);
         stride *= b[j].function + 2;
       }
     }

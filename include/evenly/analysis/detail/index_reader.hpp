@@ -37,12 +37,14 @@ class index_reader {
     const shapley_game::winnings& won = game().of(input);
     estimate result = share_from(won.shapley, 0);
     if (won.by_order.count() > 1)
-      result.standard_error = std::hypot(result.standard_error, won.by_order.standard_error() / shares_.explained(0));
+      result.standard_error =
+          std::hypot(result.standard_error, won.by_order.standard_error() / shares_.explained(0));
     return split_among(game().inputs_with(input), result);
   }
 
   EVENLY_LAZY estimate own_share(std::size_t input) const {
-    return split_among(game().inputs_with(input), share_from(game().of(input).own, shares_.missed + shares_.lost));
+    return split_among(game().inputs_with(input),
+                       share_from(game().of(input).own, shares_.missed + shares_.lost));
   }
 
  private:
@@ -82,7 +84,8 @@ class index_reader {
       std::size_t marked = 0;
       for (const factor& part : term) marked += is_marked[part.input] != 0 ? 1U : 0U;
       if (!counts(marked, term.size())) continue;
-      for (std::size_t fold = 0; fold < variances.size(); ++fold) variances[fold] += shares_.variance_of(fold, t, t);
+      for (std::size_t fold = 0; fold < variances.size(); ++fold)
+        variances[fold] += shares_.variance_of(fold, t, t);
     }
     return share_from(variances, shares_.missed + shares_.lost);
   }
@@ -93,7 +96,8 @@ class index_reader {
     for (std::size_t fold = 0; fold < variances.size(); ++fold) {
       const double whole = shares_.explained(fold) + rest;
       // A fit that explains nothing favours no input.
-      shares.add(whole > 0 ? std::clamp(variances[fold] / whole, 0.0, 1.0) : 1 / static_cast<double>(blocks().size()));
+      shares.add(whole > 0 ? std::clamp(variances[fold] / whole, 0.0, 1.0)
+                           : 1 / static_cast<double>(blocks().size()));
     }
     estimate result{.value = shares.mean(),
                     .evaluations = runs(),

@@ -2,9 +2,10 @@
 
 // The mean of any function h of a run's inputs x and several outputs y, with their fits g as a control.
 //
-// As in `fitted_control`, each fold gives E[h(x, g)] from cheap points, plus the mean of h(x, y) − h(x, g) over its
-// held-out runs. For a chance, a good fit's misses seldom carry a run across a limit, and often none is carried. So
-// how often they would is found on the cheap points, by adding the held-out misses to the fits there.
+// As in `fitted_control`, each fold gives E[h(x, g)] from cheap points, plus the mean of h(x, y) − h(x, g)
+// over its held-out runs. For a chance, a good fit's misses seldom carry a run across a limit, and often none
+// is carried. So how often they would is found on the cheap points, by adding the held-out misses to the fits
+// there.
 
 #include <algorithm>
 #include <cmath>
@@ -43,7 +44,8 @@ class joint_control {
     for (std::size_t k = 0; k < folds().size(); ++k) {
       running_moments left;
       for (std::size_t i = folds()[k].first; i < folds()[k].end; ++i) {
-        const double term = whole_.space().runs().weight(i) * (values[whole_.finished.all()[i]] - h(held_out_row(i)));
+        const double term =
+            whole_.space().runs().weight(i) * (values[whole_.finished.all()[i]] - h(held_out_row(i)));
         left.add(term);
         by_run.add(term);
       }
@@ -52,8 +54,10 @@ class joint_control {
       moved_squares += sums.moved_squares / count;
       cheap_step = (std::max)(cheap_step, sums.largest_term / count);
     }
-    const double scatter = (std::max)(by_run.standard_error(), std::sqrt(moved_squares / static_cast<double>(runs())));
-    const double error = std::hypot(widening_of_spread * by_fold.standard_error(), weight_of_scatter * scatter, cheap_step);
+    const double scatter =
+        (std::max)(by_run.standard_error(), std::sqrt(moved_squares / static_cast<double>(runs())));
+    const double error =
+        std::hypot(widening_of_spread * by_fold.standard_error(), weight_of_scatter * scatter, cheap_step);
     const double surprise = error_of_surprises(h, values);
     if (!std::isfinite(by_fold.mean() + error + surprise + moved_squares)) return std::nullopt;
     return result{{.value = by_fold.mean(),
@@ -65,14 +69,15 @@ class joint_control {
   }
 
   bool is_exact() const {
-    return std::all_of(outputs_.begin(), outputs_.end(), [](const auto& output) { return output->fit().is_exact(); });
+    return std::all_of(outputs_.begin(), outputs_.end(),
+                       [](const auto& output) { return output->fit().is_exact(); });
   }
 
  private:
   /// The folds' models share their training runs, so their spread understates the error.
   static constexpr double widening_of_spread = 1.1;
-  /// The share that is added of the error that independent runs would have. It is more than in `fitted_control`,
-  /// which sizes the fit's claims in unseen places apart.
+  /// The share that is added of the error that independent runs would have. It is more than in
+  /// `fitted_control`, which sizes the fit's claims in unseen places apart.
   static constexpr double weight_of_scatter = 0.75;
 
   struct cheap_sums {
@@ -108,7 +113,8 @@ class joint_control {
     column_list columns = space.input_values(points);
     for (const auto& output : outputs_) {
       const cross_fit& fit = output->fit();
-      std::vector<double>& column = columns.emplace_back(fit.folds()[fold].model.at(space, points, 0, points.size()));
+      std::vector<double>& column =
+          columns.emplace_back(fit.folds()[fold].model.at(space, points, 0, points.size()));
       for (double& value : column) value = fit.centre() + fit.unit() * value;
     }
     cheap_sums sums;

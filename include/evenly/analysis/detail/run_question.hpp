@@ -65,7 +65,9 @@ class run_question {
     if (met.count() == 0 || !(chance.value > 0))
       return whole_->judged({std::nan(""), HUGE_VAL, chance.evaluations, 1, false, doubt::no_failure});
     const auto excess_over = [&](double centre) {
-      return mean_of([&](double answer, std::span<const double> row) { return answer * (row[inputs() + output] - centre); }, false);
+      return mean_of([&](double answer,
+                         std::span<const double> row) { return answer * (row[inputs() + output] - centre); },
+                     false);
     };
     const double mean = met.mean() + excess_over(met.mean()).value / chance.value;
     estimate result = excess_over(mean);
@@ -80,8 +82,8 @@ class run_question {
  private:
   /// Each needs a fit of its own, which would take minutes for a whole curve.
   static constexpr std::size_t most_fitted_outputs = 32;
-  /// With fewer on either side, the runs cannot check a fit at the event's edge. Even an exact one needs so many
-  /// cheap points there.
+  /// With fewer on either side, the runs cannot check a fit at the event's edge. Even an exact one needs so
+  /// many cheap points there.
   static constexpr double least_runs_beyond = 2;
   static constexpr double least_chance_of_exact_fit = 0.001;
   /// With fewer, the spread within the event is a guess.
@@ -173,7 +175,8 @@ class run_question {
     const bool reads_more = !std::equal(marks.begin() + static_cast<std::ptrdiff_t>(inputs()), marks.end(),
                                         is_read_.begin() + static_cast<std::ptrdiff_t>(inputs()));
     if (!found || reads_more) return plain;
-    const bool is_too_rare = is_event && (std::min)(found->own.value, 1 - found->own.value) < least_chance_of_exact_fit;
+    const bool is_too_rare =
+        is_event && (std::min)(found->own.value, 1 - found->own.value) < least_chance_of_exact_fit;
     if (is_too_rare || !(found->own.half_width() < plain.half_width())) return plain;
     estimate result = found->own;
     result.standard_error = std::hypot(result.standard_error, found->surprise);

@@ -1,14 +1,15 @@
 #pragma once
 
-// Shapley effects (Owen 2014): what an input adds to the variance that is explained, averaged over all orders in
-// which the inputs could be given.
+// Shapley effects (Owen 2014): what an input adds to the variance that is explained, averaged over all orders
+// in which the inputs could be given.
 //
 // The variance that a set of inputs explains is a sum over pairs of the fit's terms, and is exact. A term in
-// independent inputs pairs only with itself, and is shared equally among them. Terms in correlated inputs pair with
-// all of the same degrees (`gaussian_group`). For those the orders are drawn at random, each with its reverse (Song,
-// Nelson and Staum 2016), so the time grows with a power of the number of inputs.
+// independent inputs pairs only with itself, and is shared equally among them. Terms in correlated inputs
+// pair with all of the same degrees (`gaussian_group`). For those the orders are drawn at random, each with
+// its reverse (Song, Nelson and Staum 2016), so the time grows with a power of the number of inputs.
 //
-// A player is an input, or a whole group whose dependence is no Gaussian copula. It has its first input's number.
+// A player is an input, or a whole group whose dependence is no Gaussian copula. It has its first input's
+// number.
 
 #include <algorithm>
 #include <cmath>
@@ -55,8 +56,8 @@ class shapley_game {
 
  private:
   static constexpr std::size_t no_group = SIZE_MAX;
-  /// Pairs of terms take time, so a term with less of the variance than this is taken to pair only with itself.
-  /// That moves a share by about its root.
+  /// Pairs of terms take time, so a term with less of the variance than this is taken to pair only with
+  /// itself. That moves a share by about its root.
   static constexpr double least_paired_share = 1e-7;
   /// Orders are drawn until about this many pairs have been worked out, which takes a second, or the most.
   static constexpr std::size_t work = 30'000'000;
@@ -116,15 +117,19 @@ class shapley_game {
       if (group == no_group) {
         others.push_back(part);
         const std::size_t player = player_of(part.input);
-        if (std::count(result.players.begin(), result.players.end(), player) == 0) result.players.push_back(player);
+        if (std::count(result.players.begin(), result.players.end(), player) == 0)
+          result.players.push_back(player);
         continue;
       }
-      auto place = std::find_if(result.pieces.begin(), result.pieces.end(), [&](const piece& own) { return own.group >= group; });
-      if (place == result.pieces.end() || place->group != group) place = result.pieces.insert(place, {group, {}});
+      auto place = std::find_if(result.pieces.begin(), result.pieces.end(),
+                                [&](const piece& own) { return own.group >= group; });
+      if (place == result.pieces.end() || place->group != group)
+        place = result.pieces.insert(place, {group, {}});
       place->factors.push_back({static_cast<std::uint32_t>(member_of(part.input)), part.function});
     }
     std::uint64_t key = key_of(others);
-    for (const piece& own : result.pieces) key = derive(derive(key, own.group + player_of_.size()), degree_of(own.factors));
+    for (const piece& own : result.pieces)
+      key = derive(derive(key, own.group + player_of_.size()), degree_of(own.factors));
     return key;
   }
 
@@ -228,7 +233,8 @@ class shapley_game {
   }
 
   /// Adds what each player brings to each of its pairs, and to the variance in all.
-  EVENLY_LAZY void play(const std::vector<std::size_t>& order, column_list& gains, std::vector<double>& totals) {
+  EVENLY_LAZY void play(const std::vector<std::size_t>& order, column_list& gains,
+                        std::vector<double>& totals) {
     forget_all();
     std::vector<double> values(pairs_.size());
     for (const std::size_t player : order) {
@@ -242,9 +248,11 @@ class shapley_game {
     }
   }
 
-  EVENLY_LAZY void add_weighted(std::size_t player, const std::vector<double>& by_pair, std::vector<double>& by_fold) const {
+  EVENLY_LAZY void add_weighted(std::size_t player, const std::vector<double>& by_pair,
+                                std::vector<double>& by_fold) const {
     for (std::size_t fold = 0; fold < by_fold.size(); ++fold) {
-      for (std::size_t k = 0; k < by_pair.size(); ++k) by_fold[fold] += by_pair[k] * weight_of(pairs_[pairs_of_[player][k]], fold);
+      for (std::size_t k = 0; k < by_pair.size(); ++k)
+        by_fold[fold] += by_pair[k] * weight_of(pairs_[pairs_of_[player][k]], fold);
     }
   }
 

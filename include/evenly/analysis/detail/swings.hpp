@@ -2,9 +2,9 @@
 
 // The output's mean given one input's value.
 //
-// For an independent input it is the mean plus the fit's terms in that input alone. For a dependent one it is the
-// fit's average over the cheap points at which the input is about there. Either is corrected by the fit's mean miss
-// at the held-out runs nearby, so a poor fit gives a wide answer and not a flat one.
+// For an independent input it is the mean plus the fit's terms in that input alone. For a dependent one it is
+// the fit's average over the cheap points at which the input is about there. Either is corrected by the fit's
+// mean miss at the held-out runs nearby, so a poor fit gives a wide answer and not a flat one.
 
 #include <algorithm>
 #include <cmath>
@@ -48,8 +48,9 @@ class swing_finder {
   }
 
  private:
-  /// How far to each side, in shares of the input, runs and cheap points count as near. Wider windows have less
-  /// noise, and miss more of a bend. That of the cheap points is off by up to the third share of the effect.
+  /// How far to each side, in shares of the input, runs and cheap points count as near. Wider windows have
+  /// less noise, and miss more of a bend. That of the cheap points is off by up to the third share of the
+  /// effect.
   static constexpr double window_of_runs = 0.1;
   static constexpr double window_of_points = 0.02;
   static constexpr double bias_of_window = 0.01;
@@ -97,7 +98,8 @@ class swing_finder {
       return range.least == value || range.greatest == value ? value_range{value, value} : range;
     };
     const value_range near_points = within_share(window_of_points);
-    return {j, value, near_points.least == near_points.greatest ? near_points : within_share(window_of_runs), near_points};
+    return {j, value, near_points.least == near_points.greatest ? near_points : within_share(window_of_runs),
+            near_points};
   }
 
   EVENLY_LAZY double effect_of_terms(const sparse_polynomial& g, const place& where) const {
@@ -105,10 +107,12 @@ class swing_finder {
     std::vector<double> row = values_in(design().inputs, output_.whole().finished.all()[0]);
     row[where.input] = where.value;
     const fit_points point = space_.point_of(row);
-    const columns functions = axis.at(point.values[where.input].data(), point.scores[where.input].data(), 1, axis.size());
+    const columns functions =
+        axis.at(point.values[where.input].data(), point.scores[where.input].data(), 1, axis.size());
     double sum = 0;
     for (std::size_t t = 0; t < g.terms.size(); ++t) {
-      if (g.terms[t].size() == 1 && g.terms[t][0].input == where.input) sum += g.coefficients[t] * functions(0, g.terms[t][0].function);
+      if (g.terms[t].size() == 1 && g.terms[t][0].input == where.input)
+        sum += g.coefficients[t] * functions(0, g.terms[t][0].function);
     }
     return sum;
   }
@@ -148,15 +152,19 @@ class swing_finder {
     estimate result = mean_;
     const double correction = nearby.count() > 0 ? nearby.mean() - everywhere.mean() : 0;
     result.value += fit_.unit() * (where.effects.mean() + correction);
-    if (!result.has_error_bar() || where.effects.count() < 2 || result.doubt == doubt::no_variation) return result;
+    if (!result.has_error_bar() || where.effects.count() < 2 || result.doubt == doubt::no_variation)
+      return result;
 
     const bool has_enough = nearby.count() >= least_near_runs;
-    const double spread = (std::max)(has_enough ? nearby.standard_deviation() : 0, std::sqrt(fit_.missed_variance()));
-    const double of_runs = spread / std::sqrt(static_cast<double>((std::max)(nearby.count(), std::uint64_t{1})));
+    const double spread =
+        (std::max)(has_enough ? nearby.standard_deviation() : 0, std::sqrt(fit_.missed_variance()));
+    const double of_runs =
+        spread / std::sqrt(static_cast<double>((std::max)(nearby.count(), std::uint64_t{1})));
     // The folds' terms are a jackknife, while their cheap points are independent.
-    const double of_fit = is_dependent(where.input)
-                              ? std::hypot(where.effects.standard_error(), bias_of_window * where.effects.mean())
-                              : std::hypot(where.effects.standard_deviation(), std::sqrt(output_.polynomials().lost_variance));
+    const double of_fit =
+        is_dependent(where.input)
+            ? std::hypot(where.effects.standard_error(), bias_of_window * where.effects.mean())
+            : std::hypot(where.effects.standard_deviation(), std::sqrt(output_.polynomials().lost_variance));
     // What may happen where no run went is at most as much more likely here as this place is rare.
     const double of_mean = mean_.standard_error / std::sqrt(2 * window_of_runs);
     result.standard_error = std::hypot(of_mean, fit_.unit() * of_runs, fit_.unit() * of_fit);

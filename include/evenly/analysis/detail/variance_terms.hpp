@@ -59,7 +59,8 @@ struct variance_terms {
     for (std::size_t part = 0; part < outputs.size(); ++part) {
       for (std::size_t fold = 0; fold < by_fold.size(); ++fold) {
         const sparse_polynomial& g = outputs[part]->by_fold[fold];
-        for (std::size_t t = 0; t < g.terms.size(); ++t) by_fold[fold](rows[key_of(g.terms[t])], part) = g.coefficients[t];
+        for (std::size_t t = 0; t < g.terms.size(); ++t)
+          by_fold[fold](rows[key_of(g.terms[t])], part) = g.coefficients[t];
       }
     }
     terms = share(std::move(all));
@@ -70,7 +71,8 @@ struct variance_terms {
     // Past this share of unexplained variance, the ranking of the inputs may be wrong.
     constexpr double most_unexplained = 0.15;
     reason = of_variance;
-    if (reason == doubt::no_variation || reason == doubt::missing_runs || reason == doubt::fitted_model) return;
+    if (reason == doubt::no_variation || reason == doubt::missing_runs || reason == doubt::fitted_model)
+      return;
     if (unexplained + lost_share > most_unexplained) reason = doubt::poor_fit;
     if (are_dependent) reason = doubt::dependent_inputs;
   }

@@ -149,8 +149,9 @@ class table_runner {
       refuse(function_, "the model gives ", count, " outputs, but the journal ", options_.journal.string(),
              " has ", results_.names.size(), ": ", listed_names(results_.names),
              "; use the model that made it, or give this job a new journal");
-    refuse(function_, where, "the model gives ", count, " outputs, but there are ", results_.names.size(), ": ",
-           listed_names(results_.names), "; give .outputs a name for each, and return as many in every run");
+    refuse(function_, where, "the model gives ", count, " outputs, but there are ", results_.names.size(),
+           ": ", listed_names(results_.names),
+           "; give .outputs a name for each, and return as many in every run");
   }
 
   EVENLY_LAZY void keep(std::size_t run, const call_outcome& outcome) {
@@ -162,7 +163,8 @@ class table_runner {
       return;
     }
     if (outcome.status == run_status::done) {
-      if (outcome.outputs.size() != results_.names.size()) expect_outputs(outcome.outputs.size(), join("at ", run_text(*design_, run), " "));
+      if (outcome.outputs.size() != results_.names.size())
+        expect_outputs(outcome.outputs.size(), join("at ", run_text(*design_, run), " "));
       results_.set_done(run, outcome.outputs);
     } else {
       if (results_.names.empty() && outcome.has_value()) expect_outputs(outcome.outputs.size());
