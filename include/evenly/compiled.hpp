@@ -39,7 +39,9 @@ EVENLY_COMPILED(triangular_quantiles);
 EVENLY_COMPILED(uniform_quantiles);
 EVENLY_COMPILED(xoshiro_blocks);
 
+EVENLY_COMPILED(analysed);
 EVENLY_COMPILED(analysis_of);
+EVENLY_COMPILED(variance_terms_of);
 EVENLY_COMPILED(budget_plan);
 EVENLY_COMPILED(checked_inputs);
 EVENLY_COMPILED(correlations_in_sheet);
@@ -66,6 +68,7 @@ EVENLY_COMPILED(summaries_of);
 EVENLY_COMPILED(summary_to_tolerance);
 
 EVENLY_EXTERN template const cross_fit& analysed_output::fit<>() const;
+EVENLY_EXTERN template const summary& analysed_output::plain<>() const;
 EVENLY_EXTERN template const fitted_control& analysed_output::control<>() const;
 EVENLY_EXTERN template const index_polynomials& analysed_output::polynomials<>() const;
 EVENLY_EXTERN template estimate analysed_output::mean<>() const;
@@ -74,6 +77,10 @@ EVENLY_EXTERN template estimate analysed_output::standard_deviation<>() const;
 EVENLY_EXTERN template estimate analysed_output::exceedance<>(double) const;
 EVENLY_EXTERN template estimate analysed_output::quantile<>(double) const;
 EVENLY_EXTERN template estimate analysed_output::tail_mean<>(double, bool) const;
+EVENLY_EXTERN template estimate index_reader::shapley<>(std::size_t) const;
+EVENLY_EXTERN template estimate index_reader::own_share<>(std::size_t) const;
+EVENLY_EXTERN template estimate run_question::chance<>();
+EVENLY_EXTERN template estimate run_question::mean_given<>(std::size_t);
 EVENLY_EXTERN template shared<marginal_columns> marginal_columns::make<>(std::vector<marginal>, const spec&,
                                                                          double);
 EVENLY_EXTERN template bool marginal_columns::try_to_map<>(std::span<double>) const;
@@ -82,6 +89,11 @@ EVENLY_EXTERN template void ranker::rank<>(std::span<std::uint32_t>, function_re
 
 }  // namespace detail
 
+EVENLY_EXTERN template curve_analysis analysis::curve_named<>(std::string_view) const;
+EVENLY_EXTERN template std::vector<swing> analysis::swings_at<>(double) const;
+EVENLY_EXTERN template std::vector<estimate> curve_analysis::quantiles_at<>(double) const;
+EVENLY_EXTERN template curve_band curve_analysis::band_for<>(double) const;
+EVENLY_EXTERN template fitted_sensitivity curve_analysis::sensitivity_of<>(std::size_t) const;
 EVENLY_EXTERN template std::string analysis::text<>(const std::ostream&) const;
 EVENLY_EXTERN template estimate summary::from_moments<>(int, double (*)(const moments&),
                                                         double (*)(const moments&, double)) const;
