@@ -7,6 +7,7 @@
 #include <cstdio>
 #include <evenly/evenly.hpp>
 #include <evenly/program.hpp>
+#include <filesystem>
 #include <fstream>
 #include <iostream>
 
@@ -15,13 +16,14 @@ int main() try {
   const evenly::input_set parts = {
       {"r1", normal(1e3, 20), "Ω"}, {"r2", normal(10e3, 200), "Ω"}, {"c", normal(15.9e-9, 0.48e-9), "F"}};
 
-  const auto spice = evenly::program({.command = {"ngspice", "-b", "filter.cir"},
-                                      .templates = {EXAMPLES_FOLDER "/filter.cir"},
-                                      .timeout = std::chrono::seconds(60)},
-                                     [](const evenly::program_run& run) {
-                                       return std::array{evenly::number_after(run.output(), "gain"),
-                                                         evenly::number_after(run.output(), "cutoff")};
-                                     });
+  const auto spice =
+      evenly::program({.command = {"ngspice", "-b", "filter.cir"},
+                       .templates = {std::filesystem::path(__FILE__).replace_filename("filter.cir")},
+                       .timeout = std::chrono::seconds(60)},
+                      [](const evenly::program_run& run) {
+                        return std::array{evenly::number_after(run.output(), "gain"),
+                                          evenly::number_after(run.output(), "cutoff")};
+                      });
 
   const evenly::analysis result = evenly::analyze(parts, spice,
                                                   {.runs = 128,

@@ -20,8 +20,9 @@ namespace {
 bool study(const std::string& simulator, const evenly::progress_callback& progress) try {
   const evenly::input_set inputs = {{"load", boost::math::normal(10, 1)},
                                     {"width", boost::math::uniform(1, 2)}};
+  const std::string input_template = std::filesystem::path(__FILE__).replace_filename("simulator/beam.in");
   const auto model = evenly::program(
-      {.command = {simulator, "beam.in", "beam.out"}, .templates = {EXAMPLES_FOLDER "/simulator/beam.in"}},
+      {.command = {simulator, "beam.in", "beam.out"}, .templates = {input_template}},
       [](const evenly::program_run& run) { return evenly::number_after(run.file("beam.out"), "stress"); });
   std::cout << evenly::analyze(inputs, model,
                                {.runs = 128,

@@ -158,8 +158,7 @@ TEST_CASE("the tuner drops idle inputs") {
 
 TEST_CASE("the tuner finds the direction of a ridge") {
   const Eigen::MatrixXd runs = scattered(80, 6, 6);
-  Eigen::VectorXd ridge(6);
-  ridge << 3, -2, 2, 1, -1, 1;
+  Eigen::VectorXd ridge = Eigen::Vector<double, 6>{3, -2, 2, 1, -1, 1};
   ridge.normalize();
   const Eigen::VectorXd along = runs * ridge;
   Eigen::VectorXd outputs(runs.rows());
