@@ -25,7 +25,8 @@ TEST_CASE("a label is whole words, and may be taken at its last occurrence") {
 
 TEST_CASE("what is no plain number after the label is refused, and no other number stands in") {
   for (const char* text : {"y = nan", "y = ******", "y = 1,5", "y = 1.234.567", "y = 4.7k", "y = 1.#INF",
-                           "y = 1e999", "y =\n2 errors", "y = -", "y ="}) {
+                           "y = 1e999", "y =\n2 errors", "y = -", "y =", "y = 1'234.5", "y = 1\u202f234",
+                           "y = 1_000", "y = 0:01.5", "y = 0xFF", "y = 1.5*10^3"}) {
     CAPTURE(text);
     CHECK_REFUSED(number_after(text, "y"), "\"y\" is followed by");
   }

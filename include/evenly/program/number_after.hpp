@@ -65,8 +65,19 @@ inline std::string take_exponent(std::string_view& rest, bool has_point) {
   return join(is_negative ? "e-" : "e", digits);
 }
 
+/// Whether digits go on past a mark that groups them, or that parts a time, or past the x of 2x10^3.
+inline bool goes_on_past_mark(std::string_view rest) {
+  // The last six are a no-break space in Latin-1 and UTF-8, two thin spaces, a curly apostrophe and a times
+  // sign.
+  for (const std::string_view mark : {".", "'", "_", ":", "x", "*", "^", "\xa0", "\xc2\xa0", "\xe2\x80\x89",
+                                      "\xe2\x80\xaf", "\xe2\x80\x99", "\xc3\x97"}) {
+    if (rest.starts_with(mark) && rest.size() > mark.size() && is_digit(rest[mark.size()])) return true;
+  }
+  return false;
+}
+
 /// The number at the start of a text. There is none if what follows shows that the digits alone would
-/// mislead: a decimal comma, a second point, or SPICE's 4.7k.
+/// mislead: a decimal comma, grouped digits, or SPICE's 4.7k.
 inline std::optional<double> leading_number(std::string_view rest) {
   std::string plain = rest.starts_with('-') ? "-" : "";
   take_one_of(rest, "+-");
@@ -75,8 +86,10 @@ inline std::optional<double> leading_number(std::string_view rest) {
   const std::string_view fraction = take_digits(rest);
   if (whole.empty() && fraction.empty()) return std::nullopt;
   const std::string exponent = take_exponent(rest, has_point);
-  const bool goes_on = rest.size() > 1 && is_digit(rest[1]) &&
-                       (rest[0] == '.' || (rest[0] == ',' && !has_point && exponent.empty()));
+  const bool has_comma = rest.size() > 1 && rest[0] == ',' && is_digit(rest[1]);
+  const bool is_hexadecimal = whole == "0" && !has_point && rest.starts_with('x');
+  const bool goes_on =
+      goes_on_past_mark(rest) || is_hexadecimal || (has_comma && !has_point && exponent.empty());
   const auto suffix = rest.substr(
       0, static_cast<std::size_t>(std::find_if_not(rest.begin(), rest.end(), is_in_word) - rest.begin()));
   const bool is_scaled = suffix == "k" || suffix == "meg" || suffix == "u" || suffix == "n" || suffix == "p";
