@@ -27,11 +27,11 @@ class curve_analysis {
   curve_band band(double share) const { return band_for(share); }
 
   /// Shares of the variance, summed over the points.
-  fitted_sensitivity sensitivity() const { return sensitivity_of(data_->size()); }
+  fitted_sensitivity sensitivity() const { return sensitivity_of(0, data_->size()); }
   /// Those at one point, counted from 0.
   fitted_sensitivity sensitivity_at(std::size_t point) const {
     detail::check_count(own_name, "point", point, 0, data_->size() - 1);
-    return sensitivity_of(point);
+    return sensitivity_of(point, point + 1);
   }
 
  private:
@@ -55,8 +55,8 @@ class curve_analysis {
     return detail::band_finder(*data_, share).find();
   }
 
-  EVENLY_LAZY fitted_sensitivity sensitivity_of(std::size_t point) const {
-    return fitted_sensitivity(data_->terms_for(point));
+  EVENLY_LAZY fitted_sensitivity sensitivity_of(std::size_t first, std::size_t end) const {
+    return fitted_sensitivity(data_->terms_for(first, end));
   }
 
   detail::curve_layout layout_;

@@ -92,10 +92,11 @@ class finished_runs {
   bool used_fit_;
 };
 
-/// What `summarize` would give for a model with these outputs, one for each run of the table.
+/// What `summarize` would give for a model with these outputs, one for each run of the table. Quantiles
+/// are the same without `seeks_steps`, which takes much of the time.
 EVENLY_LAZY summary summary_of(const run_design& design, const finished_runs& finished,
-                               std::span<const double> outputs, bool is_event) {
-  run_watch watch(design.inputs.size(), finished.is_weighted());
+                               std::span<const double> outputs, bool is_event, bool seeks_steps = true) {
+  run_watch watch(seeks_steps ? design.inputs.size() : 0, finished.is_weighted());
   std::vector<replicate_outputs> replicates(finished.replicates());
   for (std::size_t r = 0; r < replicates.size(); ++r) {
     for (const std::size_t run : finished.of(r)) {

@@ -6,15 +6,21 @@
 // by which that shape must be stretched to hold all of it, so the band is the shape at a quantile of the
 // reach (Myllymäki and others 2017, the directional quantile envelope). The cheap curves give the reach's
 // distribution, and the held-out runs correct it. If the fit is poor, the runs alone give it.
+//
+// A shape that was drawn about a run holds it better than it would a new curve. So each run's reach is taken
+// against the shape that the other runs give.
 
 #include <algorithm>
 #include <cmath>
+#include <concepts>
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "evenly/analysis/curve_band.hpp"
 #include "evenly/analysis/detail/curve_fit.hpp"
+#include "evenly/detail/numerics/ordering.hpp"
 
 namespace evenly::detail {
 
@@ -25,6 +31,7 @@ class band_finder {
 
   EVENLY_LAZY curve_band find() {
     real_.resize(runs_.size());
+    held_out_.resize(runs_.size());
     for (std::size_t t = 0; t < fit_.size(); ++t) add_point(t);
     candidate best = candidate_from(false);
     if (!cheap_.empty()) {
@@ -35,10 +42,10 @@ class band_finder {
     for (std::size_t t = 0; t < fit_.size(); ++t) {
       const shape& own = shapes_[t];
       // A point that does not vary keeps its rounding inside.
-      const value_range& range = fit_.point(t).range;
+      const value_range rounded = fit_.point(t).range.widened(1);
       const bool varies = fit_.point(t).spread > 0;
-      band.lower.push_back(varies ? own.middle - best.reach * own.below : range.widened(1).least);
-      band.upper.push_back(varies ? own.middle + best.reach * own.above : range.widened(1).greatest);
+      band.lower.push_back(varies ? own.middle - best.reach * own.below : rounded.least);
+      band.upper.push_back(varies ? own.middle + best.reach * own.above : rounded.greatest);
     }
     return band;
   }
@@ -54,13 +61,19 @@ class band_finder {
   static constexpr double least_runs_beyond = 8;
   /// The cheap curves give the shape at points where they miss less than this share of the variance.
   static constexpr double most_unexplained = 0.02;
-  /// They start with an even design of this many.
-  static constexpr std::size_t sorted_points = 1024;
+  /// A side on which no run lies is all but closed. This is in units of the point's spread.
+  static constexpr double least_side = 1e-9;
+  /// So many of each fold's cheap curves are used. They form an even design, and the first gives the shape.
+  static constexpr std::size_t cheap_curves = 1024;
 
   struct shape {
     double middle = 0;
     double below = 0;
     double above = 0;
+
+    double reach_of(double value) const {
+      return (std::max)((value - middle) / above, (middle - value) / below);
+    }
   };
   struct candidate {
     double reach;
@@ -69,33 +82,52 @@ class band_finder {
 
   double weight_of(std::size_t i) const { return fit_.whole().design().weights[runs_[i]]; }
 
-  EVENLY_LAZY shape shape_of(std::vector<double> values, double tail, const curve_point& point) const {
-    const auto ranked = [&](double share) {
-      double* const place =
-          values.data() + static_cast<std::size_t>(share * static_cast<double>(values.size() - 1));
-      std::nth_element(values.data(), place, values.data() + values.size());
-      return *place;
-    };
-    const double middle = ranked(0.5);
-    const double least_side = rounding_of_side * point.spread;
-    return {
-        middle,
-        (std::max)({middle - ranked(tail), least_share_of_extent * (middle - point.range.least), least_side}),
-        (std::max)({ranked(1 - tail) - middle, least_share_of_extent * (point.range.greatest - middle),
-                    least_side})};
+  /// `ranked(k)` is the value that k of the `count` lie below.
+  template <std::invocable<std::size_t> Ranked>
+  static shape quantiles_of(const Ranked& ranked, std::size_t count, double tail) {
+    const auto beyond = static_cast<std::size_t>(tail * static_cast<double>(count - 1));
+    const double middle = ranked((count - 1) / 2);
+    return {middle, middle - ranked(beyond), ranked(count - 1 - beyond) - middle};
   }
-  /// A side on which no run lies is all but closed.
-  static constexpr double rounding_of_side = 1e-9;
 
-  EVENLY_LAZY static void stretch_to(std::vector<double>& reaches, const std::vector<double>& values,
-                                     const shape& own) {
-    reaches.resize(values.size());
-    const double up = 1 / own.above;
-    const double down = -1 / own.below;
-    for (std::size_t i = 0; i < values.size(); ++i) {
-      const double offset = values[i] - own.middle;
-      reaches[i] = (std::max)(reaches[i], (std::max)(offset * up, offset * down));
-    }
+  EVENLY_LAZY shape quantiles_of_cheap(const std::vector<double>& cheap) const {
+    std::vector<double> few(cheap.begin(), cheap.begin() + cheap_curves);
+    const auto ranked = [&](std::size_t k) {
+      std::nth_element(few.data(), few.data() + k, few.data() + few.size());
+      return few[k];
+    };
+    return quantiles_of(ranked, few.size(), share_beyond_shape * (1 - share_));
+  }
+
+  /// From the runs' values in order, but for the one at `left_out` if there is such a place. `fitted` stands
+  /// in for their quantiles.
+  shape shape_of(const std::vector<double>& sorted, std::size_t left_out, const std::optional<shape>& fitted,
+                 double spread) const {
+    const std::size_t count = sorted.size() - (left_out < sorted.size() ? 1 : 0);
+    const auto ranked = [&](std::size_t k) { return sorted[k < left_out ? k : k + 1]; };
+    const double least_tail = least_runs_beyond / static_cast<double>(sorted.size());
+    const double tail = std::clamp(least_tail, share_beyond_shape * (1 - share_), share_beyond_shape);
+    shape own = fitted ? *fitted : quantiles_of(ranked, count, tail);
+    own.below =
+        (std::max)({own.below, least_share_of_extent * (own.middle - ranked(0)), least_side * spread});
+    own.above = (std::max)(
+        {own.above, least_share_of_extent * (ranked(count - 1) - own.middle), least_side * spread});
+    return own;
+  }
+
+  /// The count of values is a multiple of `max_lanes`.
+  EVENLY_LAZY static void stretch_to(std::span<double> reaches, std::span<const double> values, shape own) {
+    dispatch([=]<word_pack Words>() EVENLY_ALWAYS_INLINE {
+      using reals = typename Words::reals;
+      const double up = 1 / own.above;
+      const double down = -1 / own.below;
+      for (std::size_t i = 0; i < values.size(); i += Words::lanes) {
+        const reals offset = reals::load(&values[i]) - own.middle;
+        const reals reach = reals::if_negative(offset, offset * down, offset * up);
+        const reals so_far = reals::load(&reaches[i]);
+        reals::if_negative(so_far - reach, reach, so_far).store(&reaches[i]);
+      }
+    });
   }
 
   EVENLY_LAZY void add_point(std::size_t t) {
@@ -104,24 +136,42 @@ class band_finder {
     if (point.spread == 0) return;
     std::vector<double> values(runs_.size());
     for (std::size_t i = 0; i < values.size(); ++i) values[i] = point.values[runs_[i]];
-    const double tail = share_beyond_shape * (1 - share_);
-    const std::vector<double> cheap = fit_.fold_starts().empty() ? std::vector<double>() : fit_.cheap_at(t);
-    if (!cheap.empty() && fit_.unexplained_at(t) < most_unexplained) {
-      own = shape_of({cheap.begin(), cheap.begin() + sorted_points}, tail, point);
-    } else {
-      const double tail_of_runs =
-          (std::min)(least_runs_beyond / static_cast<double>(runs_.size()), share_beyond_shape);
-      own = shape_of(values, (std::max)(tail, tail_of_runs), point);
-    }
-    stretch_to(real_, values, own);
-    if (cheap.empty()) return;
-    stretch_to(held_out_, fit_.held_out_at(t), own);
+    const std::vector<std::size_t> order = order_of(values);
+    std::vector<double> sorted(order.size());
+    for (std::size_t rank = 0; rank < order.size(); ++rank) sorted[rank] = values[order[rank]];
+
+    const std::vector<double> cheap = fit_.cheap_at(t, cheap_curves);
+    std::optional<shape> fitted;
+    if (!cheap.empty() && fit_.unexplained_at(t) < most_unexplained) fitted = quantiles_of_cheap(cheap);
+    own = shape_of(sorted, sorted.size(), fitted, point.spread);
+    cheap_.resize(cheap.size());
     stretch_to(cheap_, cheap, own);
+
+    const std::vector<double> held_out = fit_.held_out_at(t);
+    for (std::size_t rank = 0; rank < order.size(); ++rank) {
+      const shape of_others = shape_of(sorted, rank, fitted, point.spread);
+      const std::size_t i = order[rank];
+      real_[i] = (std::max)(real_[i], of_others.reach_of(values[i]));
+      held_out_[i] = (std::max)(held_out_[i], of_others.reach_of(held_out[i]));
+    }
+  }
+
+  /// As many independent runs of equal weight would tell as much (Kish 1965).
+  EVENLY_LAZY double effective_runs() const {
+    if (fit_.whole().finished.repeats_settings())
+      return static_cast<double>(fit_.whole().finished.replicates());
+    double sum = 0;
+    double squares = 0;
+    for (std::size_t i = 0; i < runs_.size(); ++i) {
+      sum += weight_of(i);
+      squares += weight_of(i) * weight_of(i);
+    }
+    return sum * sum / squares;
   }
 
   /// Walks up the reaches, adding each curve's signed weight, until the share is held.
   EVENLY_LAZY candidate candidate_from(bool uses_fit) const {
-    const auto count = static_cast<double>(runs_.size());
+    const double count = effective_runs();
     double total = 0;
     for (std::size_t i = 0; i < runs_.size(); ++i) total += weight_of(i);
     std::vector<observation> steps;
@@ -151,12 +201,14 @@ class band_finder {
     return {reach, share};
   }
 
+  /// Of the share within this reach, times the count of runs.
   EVENLY_LAZY double variance_at(double reach, bool uses_fit) const {
     if (!uses_fit) return share_ * (1 - share_);
     double disagreeing = 0;
     for (std::size_t i = 0; i < runs_.size(); ++i)
       disagreeing += (real_[i] <= reach) != (held_out_[i] <= reach) ? 1 : 0;
-    return disagreeing / static_cast<double>(runs_.size());
+    const auto count = static_cast<double>(runs_.size());
+    return disagreeing / count + share_ * (1 - share_) * count / static_cast<double>(cheap_.size());
   }
 
   const curve_fit& fit_;

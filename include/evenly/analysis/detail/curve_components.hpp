@@ -21,9 +21,12 @@ namespace evenly::detail {
 struct curve_point {
   /// With a value for each run of the table.
   std::span<const double> values;
+  /// This and `spread` give every run the same weight, as the components do.
   double centre = 0;
   /// 0 if it does not vary but for rounding.
   double spread = 0;
+  /// Under the inputs' distribution, so with the runs' weights.
+  double variance = 0;
   value_range range = {};
 };
 
@@ -58,7 +61,8 @@ class curve_components {
     // The leading component dominates after these, or else it matters little which is taken.
     constexpr int power_steps = 6;
     const std::size_t n = runs_.size();
-    std::vector<double> amounts(left_.col(loudest()), left_.col(loudest()) + n);
+    const double* const start = left_.col(loudest());
+    std::vector<double> amounts(start, start + n);
     normalize(amounts);
     for (int step = 0; step < power_steps; ++step) {
       std::vector<double> next(n);
@@ -84,10 +88,11 @@ class curve_components {
  private:
   double squares_of(std::size_t t) const { return dot(left_.col(t), left_.col(t), runs_.size()); }
 
+  /// The point with the largest share of its variance left.
   EVENLY_LAZY std::size_t loudest() const {
-    std::size_t best = 0;
-    for (std::size_t t = 1; t < points_.size(); ++t) best = squares_of(t) > squares_of(best) ? t : best;
-    return best;
+    std::vector<double> squares(points_.size());
+    for (std::size_t t = 0; t < points_.size(); ++t) squares[t] = squares_of(t);
+    return static_cast<std::size_t>(std::max_element(squares.begin(), squares.end()) - squares.begin());
   }
 
   static void normalize(std::vector<double>& values) {

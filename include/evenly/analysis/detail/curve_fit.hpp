@@ -1,10 +1,11 @@
 #pragma once
 
 // The fit to a curve. Only the amounts of its few components are fitted, each as an output of its own, and
-// only what the answers need is kept of those fits. So time and memory hardly grow with the number of points.
+// only what the answers need is kept of those fits. So a point costs a few sums over the runs, and no fit.
 
 #include <algorithm>
 #include <cmath>
+#include <concepts>
 #include <cstddef>
 #include <span>
 #include <utility>
@@ -29,7 +30,11 @@ class curve_fit {
       add_component(parts.take_next());
       useless += components_.back().unexplained > useless_share ? 1U : 0U;
     }
-    for (std::size_t t = 0; t < size(); ++t) means_.push_back(mean_at(t, parts));
+    const std::vector<std::size_t> nearest = nearest_that_vary();
+    for (std::size_t t = 0; t < size(); ++t)
+      means_.push_back(
+          whole_->judged(points_[t].spread > 0 ? mean_at(t, parts) : constant_at(t, nearest[t])));
+    allow_for_fronts();
     for (std::size_t t = 0; t < size(); ++t) missed_.push_back(missed_at(t));
   }
 
@@ -38,45 +43,54 @@ class curve_fit {
   const curve_point& point(std::size_t t) const { return points_[t]; }
   const std::vector<estimate>& means() const { return means_; }
 
-  /// Those of an output with a run's weight and replicate, which the caller has no need to keep.
-  EVENLY_LAZY summary plain_at(std::size_t t) const {
-    return summary_of(whole_->design(), whole_->finished, points_[t].values, false);
+  /// From the runs alone.
+  EVENLY_LAZY estimate plain_quantile_at(std::size_t t, double p) const {
+    return summary_of(whole_->design(), whole_->finished, points_[t].values, false, false).quantile(p);
   }
 
   /// Where each fold starts among the finished runs, and at the end their count. Empty if there are no cheap
   /// curves.
   const std::vector<std::size_t>& fold_starts() const { return fold_starts_; }
-  double unexplained_at(std::size_t t) const { return missed_[t] / (points_[t].spread * points_[t].spread); }
+  double unexplained_at(std::size_t t) const { return missed_[t] / points_[t].variance; }
 
-  /// A point of each run's curve, by the fits that did not see it, and of every cheap curve, fold after fold.
+  /// A point of each run's curve, by the fits that did not see that run.
   EVENLY_LAZY std::vector<double> held_out_at(std::size_t t) const {
-    return combined(t, &component::held_out, runs());
-  }
-  EVENLY_LAZY std::vector<double> cheap_at(std::size_t t) const {
-    return combined(t, &component::cheap, (fold_starts_.size() - 1) * cheap_points);
+    std::vector<double> sum(runs(), points_[t].centre);
+    for (const component& own : components_)
+      add_multiple(sum.data(), own.shape[t], own.held_out.data(), runs());
+    return sum;
   }
 
-  /// For one point, or for the curve as a whole if `point` is its size. That weights each point by its
-  /// variance (Lamboni, Monod and Makowski 2011).
-  EVENLY_LAZY variance_terms terms_for(std::size_t point) const {
-    const std::size_t first = point < size() ? point : 0;
-    const std::size_t end = point < size() ? point + 1 : size();
+  /// A point of the first `count` cheap curves of each fold, fold after fold.
+  EVENLY_LAZY std::vector<double> cheap_at(std::size_t t, std::size_t count = cheap_points) const {
+    const std::size_t folds = fold_starts_.empty() ? 0 : fold_starts_.size() - 1;
+    std::vector<double> sum(folds * count, points_[t].centre);
+    for (std::size_t fold = 0; fold < folds; ++fold) {
+      for (const component& own : components_)
+        add_multiple(&sum[fold * count], own.shape[t], &own.cheap[fold * cheap_points], count);
+    }
+    return sum;
+  }
+
+  /// For the points from `first` up to `end`, each weighted by its variance (Lamboni, Monod and Makowski
+  /// 2011).
+  EVENLY_LAZY variance_terms terms_for(std::size_t first, std::size_t end) const {
     variance_terms result = of_components();
     columns products(padded_rows(components_.size()), components_.size());
     double variance = 0;
-    double loudest = 0;
-    doubt reason = doubt::no_variation;
+    std::size_t loudest = first;
     for (std::size_t t = first; t < end; ++t) {
       for (std::size_t k = 0; k < components_.size(); ++k) {
         for (std::size_t j = 0; j < components_.size(); ++j)
           products(j, k) += components_[j].shape[t] * components_[k].shape[t];
       }
-      variance += points_[t].spread * points_[t].spread;
+      variance += points_[t].variance;
       result.missed += missed_[t];
-      if (points_[t].spread > loudest) reason = means_[t].doubt;
-      loudest = (std::max)(loudest, points_[t].spread);
+      if (points_[t].variance > points_[loudest].variance) loudest = t;
     }
     if (variance > 0) mix_components(result, products, variance);
+    const doubt reason =
+        variance > 0 ? whole_->judged(plain_at(loudest).variance()).doubt : doubt::no_variation;
     result.judge(reason, result.reason == doubt::dependent_inputs);
     return result;
   }
@@ -100,12 +114,29 @@ class curve_fit {
     double unexplained;
     double unseen_share;
     index_polynomials polynomials;
-    /// Amounts.
+    /// The amounts of the runs by the fits that did not see them, and of the cheap curves.
     std::vector<double> held_out;
     std::vector<double> cheap = {};
   };
 
   std::size_t runs() const { return whole_->finished.all().size(); }
+
+  EVENLY_LAZY summary plain_at(std::size_t t) const {
+    return summary_of(whole_->design(), whole_->finished, points_[t].values, false);
+  }
+
+  /// Over the finished runs, with their weights. `term` takes a place among them.
+  template <std::invocable<std::size_t> Term>
+  double average(const Term& term) const {
+    double sum = 0;
+    double total = 0;
+    for (std::size_t i = 0; i < runs(); ++i) {
+      const double weight = whole_->design().weights[whole_->finished.all()[i]];
+      sum += weight * term(i);
+      total += weight;
+    }
+    return sum / total;
+  }
 
   EVENLY_LAZY curve_point point_of(std::span<const double> values) const {
     curve_point own{values};
@@ -115,8 +146,11 @@ class curve_fit {
       own.range.add(values[run]);
     }
     own.centre = moments.mean();
-    if (moments.standard_deviation() > rounding * std::abs(own.centre))
-      own.spread = moments.standard_deviation();
+    if (!(moments.standard_deviation() > rounding * std::abs(own.centre))) return own;
+    own.spread = moments.standard_deviation();
+    const auto offset = [&](std::size_t i) { return values[whole_->finished.all()[i]] - own.centre; };
+    const double shift = average(offset);
+    own.variance = average([&](std::size_t i) { return std::pow(offset(i) - shift, 2); });
     return own;
   }
 
@@ -125,7 +159,9 @@ class curve_fit {
     const cross_fit& fit = output.fit();
     component own{std::move(part.shape),   output.mean(),        fit.unit(),       fit.unexplained(),
                   unseen_share_of(output), output.polynomials(), fit.predictions()};
-    const bool has_cheap_curves = whole_->uses_control && fit.space().has_exact_means();
+    // The held-out runs correct the cheap curves one for one, which needs equal weights.
+    const bool has_cheap_curves =
+        whole_->uses_control && fit.space().has_exact_means() && !whole_->finished.is_weighted();
     fold_starts_.clear();
     for (std::size_t k = 0; has_cheap_curves && k < fit.folds().size(); ++k) {
       const cross_fit::fold& fold = fit.folds()[k];
@@ -141,48 +177,44 @@ class curve_fit {
     components_.push_back(std::move(own));
   }
 
-  EVENLY_LAZY std::vector<double> combined(std::size_t t, std::vector<double> component::*amounts,
-                                           std::size_t count) const {
-    std::vector<double> sum(count, points_[t].centre);
-    for (const component& own : components_)
-      add_multiple(sum.data(), own.shape[t], (own.*amounts).data(), count);
-    return sum;
-  }
-
   EVENLY_LAZY double missed_at(std::size_t t) const {
     if (points_[t].spread == 0) return 0;
     const std::vector<double> fitted = held_out_at(t);
-    double squares = 0;
-    double weight = 0;
-    for (std::size_t i = 0; i < fitted.size(); ++i) {
-      const std::size_t run = whole_->finished.all()[i];
-      squares += whole_->design().weights[run] * std::pow(points_[t].values[run] - fitted[i], 2);
-      weight += whole_->design().weights[run];
+    return average(
+        [&](std::size_t i) { return std::pow(points_[t].values[whole_->finished.all()[i]] - fitted[i], 2); });
+  }
+
+  /// For each point the nearest one that varies, or itself if none does.
+  EVENLY_LAZY std::vector<std::size_t> nearest_that_vary() const {
+    std::vector<std::size_t> nearest(size());
+    // Just past the last one so far that varies.
+    std::size_t past = 0;
+    for (std::size_t t = 0; t < size(); ++t) {
+      nearest[t] = past > 0 ? past - 1 : t;
+      if (points_[t].spread == 0) continue;
+      const std::size_t halfway = past > 0 ? (past + t + 1) / 2 : 0;
+      for (std::size_t before = halfway; before <= t; ++before) nearest[before] = t;
+      past = t + 1;
     }
-    return squares / weight;
+    return nearest;
   }
 
   /// A few more runs might have varied there, as much as runs do at the nearest point where any does.
-  EVENLY_LAZY estimate constant_at(std::size_t t) const {
+  EVENLY_LAZY estimate constant_at(std::size_t t, std::size_t nearest) const {
     estimate result = plain_at(t).mean();
-    for (std::size_t gap = 1; gap < size() && result.has_error_bar(); ++gap) {
-      for (const std::size_t other : {t - gap, t + gap}) {
-        if (other >= size() || points_[other].spread == 0) continue;
-        const double step = points_[other].range.greatest - points_[other].range.least;
-        result.standard_error =
-            std::hypot(result.replicate_error, runs_across_step * step / static_cast<double>(runs()));
-        result.doubt = doubt::none;
-        return result;
-      }
-    }
+    if (!result.has_error_bar() || points_[nearest].spread == 0) return result;
+    const double step = points_[nearest].range.greatest - points_[nearest].range.least;
+    result.standard_error =
+        std::hypot(result.replicate_error, runs_across_step * step / static_cast<double>(runs()));
+    result.doubt = doubt::none;
     return result;
   }
 
+  /// The components' fitted means and the remainder's plain one, unless the point's own is sharper.
   EVENLY_LAZY estimate mean_at(std::size_t t, const curve_components& parts) const {
-    if (points_[t].spread == 0) return whole_->judged(constant_at(t));
     const estimate plain = plain_at(t).mean();
     // A design's weights need not average 1, and the centre would then be part of what is averaged.
-    if (!whole_->uses_control || whole_->finished.is_weighted()) return whole_->judged(plain);
+    if (!whole_->uses_control || whole_->finished.is_weighted()) return plain;
     estimate sum = summary_of(whole_->design(), whole_->finished, parts.remainder_at(t), false).mean();
     sum.value += points_[t].centre;
     double error = rounding * std::abs(sum.value);
@@ -191,11 +223,31 @@ class curve_fit {
       error = std::hypot(error, own.shape[t] * own.mean.standard_error);
       sum.replicate_error = std::hypot(sum.replicate_error, own.shape[t] * own.mean.replicate_error);
     }
-    sum.standard_error = widening_for_shared_errors *
-                         std::hypot(error, std::isfinite(sum.standard_error) ? sum.standard_error : 0);
+    sum.standard_error = widening_for_shared_errors * std::hypot(error, sum.standard_error);
     sum.degrees_of_freedom = (std::min)(sum.degrees_of_freedom, components_[0].mean.degrees_of_freedom);
     sum.doubt = plain.doubt;
-    return whole_->judged(sum.half_width() < plain.half_width() ? sum : plain);
+    return sum.half_width() < plain.half_width() ? sum : plain;
+  }
+
+  /// A step or kink whose place varies may lie beyond where any run had it, and the points there look calm.
+  /// So each mean takes on part of the greatest error in its stretch of the curve, and in the two beside
+  /// that.
+  EVENLY_LAZY void allow_for_fronts() {
+    // By the rule of three, n runs may leave 3 / n of the curve unvisited.
+    constexpr std::size_t unvisited = 3;
+    // Errors that change smoothly along the curve are then left as they are.
+    constexpr double share_taken_on = 0.5;
+    const std::size_t stretch = unvisited * size() / runs();
+    if (stretch == 0) return;
+    // An empty stretch stands at each end.
+    std::vector<double> greatest(size() / stretch + 3);
+    for (std::size_t t = 0; t < size(); ++t)
+      greatest[t / stretch + 1] = (std::max)(greatest[t / stretch + 1], means_[t].standard_error);
+    for (std::size_t t = 0; t < size(); ++t) {
+      const std::size_t own = t / stretch + 1;
+      const double nearby = (std::max)({greatest[own - 1], greatest[own], greatest[own + 1]});
+      means_[t].standard_error = (std::max)(means_[t].standard_error, share_taken_on * nearby);
+    }
   }
 
   /// With a column for each component. Its doubt only tells whether the inputs are dependent.

@@ -11,7 +11,9 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "evenly/analysis/detail/curve_fit.hpp"
@@ -27,7 +29,7 @@ class curve_quantiles {
         window_((std::min)(most_of_tail * (std::min)(p, 1 - p), window_scale / std::sqrt(runs_))) {}
 
   EVENLY_LAZY estimate at(std::size_t t) const {
-    const estimate plain = fit_.plain_at(t).quantile(p_);
+    const estimate plain = fit_.plain_quantile_at(t, p_);
     if (fit_.point(t).spread == 0) {
       estimate constant = fit_.means()[t];
       constant.value = plain.value;
