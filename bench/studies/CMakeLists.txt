@@ -2,7 +2,7 @@ add_library(study_main STATIC study.cpp designs.cpp ${PROJECT_SOURCE_DIR}/tests/
 target_link_libraries(study_main PUBLIC evenly_development evenly::dependence)
 target_include_directories(study_main PUBLIC ${PROJECT_SOURCE_DIR}/tests)
 
-foreach(name yang dige zolan ross guide coverage error_bars quantiles plans fit models rare point_sets)
+foreach(name yang dige zolan ross guide coverage error_bars quantiles plans fit models curves rare point_sets)
   add_executable(study_${name} ${name}.cpp)
   target_link_libraries(study_${name} PRIVATE study_main)
 endforeach()
