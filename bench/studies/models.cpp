@@ -28,6 +28,9 @@ const own_flag models_flag("--models", "N",
                            "models of each kind, in place of 96, or 480 with --full; half above 256 runs");
 const own_flag trials_flag("--trials", "N", "seeds for each model, in place of 20, or 40 with --full");
 const own_flag headline_flag("--headline", "", "only the mean, the deviation and the 0.9 quantile");
+const own_flag questions_flag(
+    "--questions", "",
+    "only the mean, chances, means given an event, derived outputs, swings and fair shares");
 const own_flag tables_flag("--tables", "",
                            "give analyze tabulated inputs, so that slow quantiles take no time");
 const own_flag model_flag("--model", "NAME", "one model, such as payoff:0:7, with its text and every trial");
@@ -73,7 +76,10 @@ model prepared(model subject) {
 }
 
 std::vector<generated::truth> chosen_truths(const model& subject) {
-  return generated::truths_of(subject, {.headline_only = headline_flag.is_given()});
+  using generated::question_set;
+  if (headline_flag.is_given()) return generated::truths_of(subject, {.asked = question_set::headline});
+  if (questions_flag.is_given()) return generated::truths_of(subject, {.asked = question_set::further});
+  return generated::truths_of(subject);
 }
 
 model model_named(const std::string& name) {
@@ -284,7 +290,10 @@ void report_kind(const std::string& kind, std::vector<outcome> outcomes, const i
 std::string question_text(const generated::truth& known) {
   std::string text = generated::statistic_names[static_cast<std::size_t>(known.kind)];
   for (const std::string& input : known.inputs) text += " " + input;
-  if (known.kind == generated::statistic::exceedance) text += " of " + cell(known.argument, 9).shown;
+  using enum generated::statistic;
+  constexpr std::array with_argument = {exceedance, joint_chance, chance_to_beat,
+                                        mean_given, swing,        dependent_swing};
+  if (std::ranges::count(with_argument, known.kind) > 0) text += " at " + cell(known.argument, 9).shown;
   return text;
 }
 
@@ -338,6 +347,8 @@ void show_model(const model& subject, const study_size& size, const invocation& 
 }  // namespace
 
 void run(const invocation& settings) {
+  if (headline_flag.is_given() && questions_flag.is_given())
+    throw std::invalid_argument("--headline and --questions each choose the statistics; give one of them");
   const study_size size(settings);
   if (model_flag.is_given()) {
     show_model(prepared(model_named(model_flag.value())), size, settings);

@@ -119,7 +119,8 @@ TEST_CASE("analyze's intervals hold on models from families that it was not tune
     // The study's default seed is 0, so these are other models than it reports.
     model subject = held_out_model(1, number);
     subject.inputs = tabulated_inputs(subject.inputs);
-    const std::vector<truth> truths = truths_of(subject, {.headline_only = true, .runs = truth_runs});
+    const std::vector<truth> truths =
+        truths_of(subject, {.asked = question_set::headline, .runs = truth_runs});
     for (auto& [runs, sum] : by_budget)
       sum.add(score(truths, run_trials(subject, truths, runs, slice_trials)));
   }

@@ -1,5 +1,6 @@
 #include "trials.hpp"
 
+#include <algorithm>
 #include <array>
 #include <evenly/analysis/analyze.hpp>
 #include <optional>
@@ -34,6 +35,21 @@ std::optional<evenly::estimate> of_one_output(const evenly::analysis& runs, cons
   }
 }
 
+evenly::estimate of_event(const evenly::analysis& both, const truth& question) {
+  using evenly::run_values;
+  const double limit = question.argument;
+  switch (question.kind) {
+    case statistic::joint_chance:
+      return both.chance([&](const run_values& run) {
+        return run["y"] > limit && run["changed"] <= question.second_argument;
+      });
+    case statistic::chance_to_beat:
+      return both.chance([&](const run_values& run) { return run["changed"] - run["y"] > limit; });
+    default:
+      return both.output("y").mean_given([&](const run_values& run) { return run["changed"] > limit; });
+  }
+}
+
 /// The analyses of one plan. The dearer ones are made when first asked for.
 class analyses {
  public:
@@ -46,6 +62,9 @@ class analyses {
   answer answer_to(const truth& question) {
     const std::optional<evenly::estimate> fitted = of_one_output(fitted_, question);
     if (fitted) return {*fitted, of_one_output(plain_, question)};
+    if (question.kind >= statistic::joint_chance && question.kind <= statistic::mean_given)
+      return {of_event(both(), question),
+              of_event(evenly::analyze(both().table(), {.fitted_control = false}), question)};
     return {index_or_comparison(question), std::nullopt};
   }
 
@@ -63,6 +82,17 @@ class analyses {
         return shares().group(inputs).first_order;
       case statistic::group_total:
         return shares().group(inputs).total;
+      case statistic::shapley:
+        return shares().shapley(inputs[0]);
+      case statistic::own_share:
+        return shares().own_share(inputs[0]);
+      case statistic::swing:
+      case statistic::dependent_swing:
+        return question.argument < 0.5 ? swing_of(inputs[0]).at_low : swing_of(inputs[0]).at_high;
+      case statistic::derived_mean:
+        return change().mean();
+      case statistic::derived_quantile:
+        return change().quantile(question.argument);
       case statistic::difference:
         return both().difference("changed", "y");
       case statistic::ratio:
@@ -75,6 +105,17 @@ class analyses {
   const evenly::fitted_sensitivity& shares() {
     if (!shares_) return shares_.emplace(fitted_.sensitivity());
     return *shares_;
+  }
+
+  const evenly::swing& swing_of(const std::string& input) {
+    if (swings_.empty()) swings_ = fitted_.swings();
+    return *std::ranges::find(swings_, input, &evenly::swing::name);
+  }
+
+  const evenly::analysis& change() {
+    if (change_) return *change_;
+    return change_.emplace(
+        both().derived("change", [](const evenly::run_values& run) { return run["changed"] - run["y"]; }));
   }
 
   /// Apart from `fitted_`, so that asking about two outputs cannot change what is found of one.
@@ -92,6 +133,8 @@ class analyses {
   evenly::analysis plain_;
   std::optional<evenly::fitted_sensitivity> shares_;
   std::optional<evenly::analysis> both_;
+  std::optional<evenly::analysis> change_;
+  std::vector<evenly::swing> swings_;
 };
 
 }  // namespace

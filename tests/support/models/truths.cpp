@@ -1,8 +1,3 @@
-// Each truth is a plain statistic of 16 replicates of a scrambled Sobol' sample. Its error is the spread over
-// the replicates of the statistic's influence function (Hampel 1974), plus a floor. The floor matters where
-// the output has steps: every replicate can then hold the same count of a rare event, all off by a fraction
-// of a run, so that their spread shows nothing.
-
 #include "truths.hpp"
 
 #include <algorithm>
@@ -12,87 +7,21 @@
 #include <concepts>
 #include <evenly/detail/hash.hpp>
 #include <evenly/inputs/detail/input_rows.hpp>
-#include <evenly/runs/plan_runs.hpp>
 #include <numeric>
 #include <span>
 #include <utility>
 
+#include "given_inputs.hpp"
+#include "sample_sums.hpp"
+
 namespace generated {
 namespace {
 
-using column = std::vector<double>;
 using evenly::detail::derive;
 using evenly::detail::internals;
 
-/// A budget that is a power of two has 8 replicates.
-constexpr std::uint64_t plans = 2;
-constexpr std::size_t replicates = 8 * plans;
-/// Three standard errors, widened by Student's t at 15 degrees of freedom to keep their 99.73%.
-constexpr double spread_slack = 3.59;
-constexpr double floor_slack = 3;
-/// Of the influence's size, for the tables' 1e-10; and of the value, for rounding in long sums.
-constexpr double table_slack = 1e-9;
-constexpr double rounding_slack = 1e-12;
 /// Each input whose indices are judged costs a sample of its own.
 constexpr std::size_t most_indexed_inputs = 8;
-
-template <std::invocable<std::size_t> Function>
-column column_of(std::size_t size, const Function& at) {
-  column values(size);
-  for (std::size_t i = 0; i < size; ++i) values[i] = at(i);
-  return values;
-}
-
-// The second pass takes out the rounding of the first.
-double average(std::span<const double> values) {
-  const auto count = static_cast<double>(values.size());
-  const double rough = std::accumulate(values.begin(), values.end(), 0.0) / count;
-  double rest = 0;
-  for (const double value : values) rest += value - rough;
-  return rough + rest / count;
-}
-
-template <std::invocable<std::size_t> Function>
-double average_of(std::size_t size, const Function& at) {
-  return average(column_of(size, at));
-}
-
-/// Calls `visit` with each run's inputs, replicate by replicate.
-template <std::invocable<std::span<const double>> Visitor>
-void for_each_run(const evenly::input_set& inputs, std::uint64_t runs, std::uint64_t seed,
-                  const Visitor& visit) {
-  column row(inputs.size());
-  for (std::uint64_t k = 0; k < plans; ++k) {
-    const evenly::run_table plan = evenly::plan_runs(inputs, {.runs = runs / plans, .seed = derive(seed, k)});
-    std::vector<std::span<const double>> columns(row.size());
-    for (std::size_t j = 0; j < row.size(); ++j) columns[j] = plan.input(inputs.names()[j]);
-    for (std::size_t i = 0; i < plan.size(); ++i) {
-      for (std::size_t j = 0; j < row.size(); ++j) row[j] = columns[j][i];
-      visit(row);
-    }
-  }
-}
-
-/// How far the average of `influence` may be from its expectation. `step` is the share of the influence's
-/// reach that one run may jump by, and `least_reach` is what is known of that reach from a larger sample.
-double slack_of(std::span<const double> influence, double step, double least_reach = 0) {
-  const double centre = average(influence);
-  const std::size_t points = influence.size() / replicates;
-  const double spread = std::sqrt(average_of(replicates, [&](std::size_t r) {
-    return std::pow(average(influence.subspan(r * points, points)) - centre, 2) / (replicates - 1);
-  }));
-  const auto [lowest, highest] = std::ranges::minmax(influence);
-  const double reach = std::max(highest - lowest, least_reach);
-  const double size =
-      average_of(influence.size(), [&](std::size_t i) { return std::abs(influence[i] - centre); });
-  return spread_slack * spread + floor_slack * step * reach / static_cast<double>(influence.size()) +
-         table_slack * size;
-}
-
-truth within(statistic kind, double value, double slack, double argument = 0) {
-  const double reach = slack + rounding_slack * std::abs(value);
-  return {kind, value, value - reach, value + reach, argument};
-}
 
 bool has_ties(const evenly::marginal& input) {
   constexpr double nudge = 1e-4;
@@ -107,11 +36,7 @@ class output_sample {
       y_.push_back(subject.run(x));
       if (has_both) changed_.push_back(subject.run_changed(x));
     });
-    mean_ = average(y_);
-    deviation_ = std::sqrt(average_of(size(), [&](std::size_t i) { return std::pow(y_[i] - mean_, 2); }));
-    sorted_ = y_;
-    std::ranges::sort(sorted_);
-    step_ = std::ranges::any_of(inputs.marginals(), has_ties) ? 1 : widest_gap();
+    summarize(std::ranges::any_of(inputs.marginals(), has_ties));
   }
 
   double centre() const { return mean_; }
@@ -188,7 +113,54 @@ class output_sample {
                   }));
   }
 
+  /// Those of functions of both outputs. An event that is certain is left out.
+  std::vector<truth> questions() const {
+    const output_sample changed(changed_, step_);
+    const output_sample change(column_of(size(), [&](std::size_t i) { return changed_[i] - y_[i]; }), step_);
+    std::vector<truth> found = {joint_chance(at_share(0.2), changed.at_share(0.9)), change.chance_to_beat(0)};
+    // One design is mostly better in every run, so the lead is also held against its own mean.
+    if (change.deviation_ > table_slack * deviation_) found.push_back(change.chance_to_beat(change.mean_));
+    std::erase_if(found, [](const truth& known) { return known.value == 0 || known.value == 1; });
+    found.push_back(mean_given_changed_above(changed.at_share(0.7)));
+    for (truth derived : {change.mean(), change.quantile(statistic::derived_quantile, 0.9)}) {
+      if (derived.kind == statistic::mean) derived.kind = statistic::derived_mean;
+      derived.lower -= rounding_slack * std::abs(mean_);
+      derived.upper += rounding_slack * std::abs(mean_);
+      found.push_back(derived);
+    }
+    return found;
+  }
+
  private:
+  /// Of a function of outputs that have this step.
+  output_sample(column values, double step) : y_(std::move(values)) { summarize(step == 1); }
+
+  void summarize(bool has_steps) {
+    mean_ = average(y_);
+    deviation_ = std::sqrt(average_of(size(), [&](std::size_t i) { return std::pow(y_[i] - mean_, 2); }));
+    sorted_ = y_;
+    std::ranges::sort(sorted_);
+    step_ = has_steps ? 1 : widest_gap();
+  }
+
+  truth joint_chance(double least, double most_changed) const {
+    const column passes = column_of(
+        size(), [&](std::size_t i) { return y_[i] > least && changed_[i] <= most_changed ? 1.0 : 0.0; });
+    truth result = within(statistic::joint_chance, average(passes), slack_of(passes, 1), least);
+    result.second_argument = most_changed;
+    return result;
+  }
+
+  truth chance_to_beat(double margin) const {
+    const column passes = above(margin);
+    return within(statistic::chance_to_beat, average(passes), slack_of(passes, 1), margin);
+  }
+
+  truth mean_given_changed_above(double limit) const {
+    const column event = column_of(size(), [&](std::size_t i) { return changed_[i] > limit ? 1.0 : 0.0; });
+    return mean_given(statistic::mean_given, y_, event, limit);
+  }
+
   std::size_t size() const { return y_.size(); }
   double z(std::size_t i) const { return (y_[i] - mean_) / deviation_; }
 
@@ -307,16 +279,6 @@ class index_sample {
   column squares_;
 };
 
-bool is_dependent(const evenly::input_set& inputs, const std::string& name) {
-  const std::size_t j = inputs.index_of(name);
-  for (const auto& rule : internals::data_of(inputs).rules) {
-    if (j < rule->first ? rule->reads[j] != 0 : j < rule->end()) return true;
-  }
-  return std::ranges::any_of(inputs.correlations(), [&](const evenly::input_pair& pair) {
-    return pair.first == name || pair.second == name;
-  });
-}
-
 /// Those of independent inputs, evenly spaced among them; of the weightiest two as a pair; and of a group,
 /// which is the dependent inputs or else that pair.
 std::vector<truth> index_truths(const evenly::input_set& inputs, const index_sample& sample) {
@@ -369,10 +331,11 @@ std::vector<truth> truths_of(const model& subject, const truth_options& options)
   // This keeps the time and the memory about level.
   constexpr std::size_t many_inputs = 16;
   const std::uint64_t runs = inputs.size() < many_inputs ? options.runs : options.runs / 2;
-  const output_sample outputs(subject, inputs, runs, !options.headline_only);
-  std::vector<truth> found = {outputs.mean(), outputs.deviation(),
-                              outputs.quantile(statistic::high_quantile, 0.9)};
-  if (!options.headline_only) {
+  const output_sample outputs(subject, inputs, runs, options.asked != question_set::headline);
+  std::vector<truth> found = {outputs.mean()};
+  if (options.asked != question_set::further)
+    found.insert(found.end(), {outputs.deviation(), outputs.quantile(statistic::high_quantile, 0.9)});
+  if (options.asked == question_set::all) {
     found.insert(
         found.end(),
         {outputs.variance(), outputs.skewness(), outputs.quantile(statistic::low_quantile, 0.1),
@@ -382,6 +345,12 @@ std::vector<truth> truths_of(const model& subject, const truth_options& options)
     const std::vector<truth> indices =
         index_truths(inputs, index_sample(subject, inputs, runs / 16, outputs));
     found.insert(found.end(), indices.begin(), indices.end());
+  }
+  if (options.asked != question_set::headline) {
+    const output_traits traits{outputs.centre(), outputs.step(), outputs.largest_square()};
+    for (const std::vector<truth>& more :
+         {outputs.questions(), truths_given_inputs(subject, inputs, runs / 16, traits)})
+      found.insert(found.end(), more.begin(), more.end());
   }
   std::erase_if(found, [](const truth& known) {
     return known.kind != statistic::mean && !std::isfinite(known.upper - known.lower);

@@ -31,13 +31,50 @@ enum class statistic {
   difference,
   ratio,
   correlation,
+  /// That y is above the argument, and the changed output is not above the second one.
+  joint_chance,
+  /// That the changed output passes y by more than the argument.
+  chance_to_beat,
+  /// Of y, given that the changed output is above the argument.
+  mean_given,
+  /// Of the changed output less y.
+  derived_mean,
+  derived_quantile,
+  /// The mean of y, given that an input is at the share that the argument names.
+  swing,
+  /// The same, of an input that is correlated, or that a rule sets or reads.
+  dependent_swing,
+  shapley,
+  own_share,
 };
 
-inline constexpr std::array statistic_names = {
-    "mean",         "deviation", "quantile 0.9", "variance",          "skewness",
-    "quantile 0.1", "median",    "exceedance",   "tail mean 0.9",     "lower tail mean 0.1",
-    "first order",  "total",     "pair",         "group first order", "group total",
-    "difference",   "ratio",     "correlation"};
+inline constexpr std::array statistic_names = {"mean",
+                                               "deviation",
+                                               "quantile 0.9",
+                                               "variance",
+                                               "skewness",
+                                               "quantile 0.1",
+                                               "median",
+                                               "exceedance",
+                                               "tail mean 0.9",
+                                               "lower tail mean 0.1",
+                                               "first order",
+                                               "total",
+                                               "pair",
+                                               "group first order",
+                                               "group total",
+                                               "difference",
+                                               "ratio",
+                                               "correlation",
+                                               "joint chance",
+                                               "chance to beat",
+                                               "mean given",
+                                               "derived mean",
+                                               "derived quantile 0.9",
+                                               "swing",
+                                               "dependent swing",
+                                               "Shapley effect",
+                                               "own share"};
 
 /// The first few statistics are the headline ones.
 inline constexpr std::size_t headline_count = 3;
@@ -49,14 +86,22 @@ struct truth {
   /// The answer lies between these, which allow three of the truth's own errors.
   double lower;
   double upper;
-  /// A share of the outputs, or the threshold of an exceedance.
+  /// A share of the outputs, or a limit on an output.
   double argument = 0;
   /// Those that an index is of.
   std::vector<std::string> inputs = {};
+  double second_argument = 0;
+};
+
+enum class question_set {
+  headline,
+  /// The mean, and the statistics from `joint_chance` on.
+  further,
+  all,
 };
 
 struct truth_options {
-  bool headline_only = false;
+  question_set asked = question_set::all;
   /// A power of two. A model with many inputs gets fewer, and its indices get a sixteenth.
   std::uint64_t runs = std::uint64_t{1} << 19;
 };

@@ -8,6 +8,7 @@
 // Otherwise it is the permanent of P's entries between their factors, over the root of their degrees'
 // factorials (Mehler's formula; Janson, "Gaussian Hilbert Spaces", 1997, chapter 4).
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <vector>
@@ -54,6 +55,7 @@ class gaussian_group {
   /// their repeats, of Σⱼ Pᵢⱼ wⱼ. That is built up over every monomial that divides wᵇ.
   EVENLY_LAZY double covariance_of_means(const product_term& a, const product_term& b) {
     if (a.size() == 1 && a[0].function == 0) return projection_(a[0].input, b[0].input);
+    // Those of b over those of a, since the coefficient is the permanent over those of b.
     double factorials = 1;
     repeats_.clear();
     for (const factor& part : a) {
@@ -88,7 +90,10 @@ class gaussian_group {
   /// Goes to the next monomial that divides b, and returns its degree.
   std::size_t count_up(const product_term& b) {
     std::size_t j = 0;
-    for (; powers_[j] == b[j].function + 1; ++j) powers_[j] = 0;
+    while (powers_[j] == b[j].function + 1) {
+      powers_[j] = 0;
+      ++j;
+    }
     ++powers_[j];
     std::size_t degree = 0;
     for (const std::size_t power : powers_) degree += power;

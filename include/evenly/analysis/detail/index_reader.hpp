@@ -38,7 +38,7 @@ class index_reader {
     estimate result = share_from(won.shapley, 0);
     if (won.by_order.count() > 1)
       result.standard_error =
-          std::hypot(result.standard_error, won.by_order.standard_error() / shares_.explained(0));
+          std::hypot(result.standard_error, won.by_order.standard_error() / mean_explained());
     return split_among(game().inputs_with(input), result);
   }
 
@@ -55,6 +55,13 @@ class index_reader {
   static constexpr double rounding = 1e-9;
 
   std::size_t runs() const { return shares_.whole->finished.all().size(); }
+
+  /// Over the folds, of which some may explain nothing.
+  EVENLY_LAZY double mean_explained() const {
+    running_moments explained;
+    for (std::size_t fold = 0; fold < shares_.by_fold.size(); ++fold) explained.add(shares_.explained(fold));
+    return explained.mean();
+  }
 
   EVENLY_LAZY const shapley_game& game() const {
     return *game_.get([this] { return shared<shapley_game>::make(shares_); });

@@ -10,7 +10,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <exception>
 #include <optional>
 #include <span>
 #include <vector>
@@ -122,6 +121,7 @@ class joint_control {
     for (std::size_t i = 0; i < points.size(); ++i) {
       for (std::size_t j = 0; j < row.size(); ++j) row[j] = columns[j][i];
       const double value = h(row);
+      // Every output gets the miss of the same run, since their misses go together.
       const auto donor = static_cast<std::size_t>(derive(fold, i) % runs());
       for (std::size_t k = 0; k < outputs_.size(); ++k) {
         const cross_fit& fit = outputs_[k]->fit();

@@ -65,6 +65,11 @@ class swing_finder {
     value_range near_points;
     /// In the fit's units, and less its mean.
     running_moments effects = {};
+
+    /// A window's ends are left out. Either may be a value that repeats, far beyond the window's share.
+    bool is_near(const value_range& window, double other) const {
+      return other == value || (window.least < other && other < window.greatest);
+    }
   };
 
   const run_design& design() const { return output_.whole().design(); }
@@ -92,14 +97,17 @@ class swing_finder {
     const double value = quantile_of(j, share);
     const double tail = (std::min)(share, 1 - share);
     const auto within_share = [&](double window) {
-      window = (std::min)(window, tail);
-      const value_range range{quantile_of(j, share - window), quantile_of(j, share + window)};
-      // At a value that repeats, only that value is near.
-      return range.least == value || range.greatest == value ? value_range{value, value} : range;
+      const double reach = (std::min)(window, tail);
+      return value_range{quantile_of(j, share - reach), quantile_of(j, share + reach)};
     };
     const value_range near_points = within_share(window_of_points);
-    return {j, value, near_points.least == near_points.greatest ? near_points : within_share(window_of_runs),
-            near_points};
+    const std::vector<double>& values = space_.runs().values[j];
+    const bool repeats = space_.has_exact_means()
+                             ? near_points.least == value || near_points.greatest == value
+                             : std::count(values.begin(), values.end(), value) > 1;
+    // At a value that repeats, only that value is near.
+    if (repeats) return {j, value, {value, value}, {value, value}};
+    return {j, value, within_share(window_of_runs), near_points};
   }
 
   EVENLY_LAZY double effect_of_terms(const sparse_polynomial& g, const place& where) const {
@@ -134,7 +142,7 @@ class swing_finder {
       running_moments everywhere;
       for (std::size_t i = 0; i < outputs.size(); ++i) {
         everywhere.add(outputs[i]);
-        if (where.near_points.held(inputs[where.input][i]) == inputs[where.input][i]) nearby.add(outputs[i]);
+        if (where.is_near(where.near_points, inputs[where.input][i])) nearby.add(outputs[i]);
       }
       where.effects.add(nearby.count() > 0 ? nearby.mean() - everywhere.mean() : 0);
     }
@@ -147,7 +155,7 @@ class swing_finder {
       const double value = design().inputs[where.input][output_.whole().finished.all()[i]];
       const double miss = space_.runs().weight(i) * (fit_.outputs()[i] - fit_.predictions()[i]);
       everywhere.add(miss);
-      if (where.near_runs.held(value) == value) nearby.add(miss);
+      if (where.is_near(where.near_runs, value)) nearby.add(miss);
     }
     estimate result = mean_;
     const double correction = nearby.count() > 0 ? nearby.mean() - everywhere.mean() : 0;
