@@ -97,6 +97,28 @@ TEST_CASE("the true indices of a product beside two correlated inputs hold their
   check_truth(truths, statistic::group_first_order, joint / variance, 0.05, {"c", "d"});
 }
 
+TEST_CASE("the truths of further questions on a sum of correlated normals hold their closed forms") {
+  const evenly::input_set inputs =
+      evenly::correlated({{"idle", normal()}, {"a", normal()}, {"c", normal()}}, {{"a", "idle", 0.7}});
+  const double rho = 2 * std::sin(0.7 * std::numbers::pi / 6);
+  const model sum = by_hand(
+      inputs, [](std::span<const double> x) { return x[1] + x[2]; },
+      [](std::span<const double> x) { return x[1] - x[2]; });
+  const std::vector<truth> truths = truths_of(sum, {.asked = question_set::further, .runs = 4 * truth_runs});
+  const double z = quantile(normal(), 0.9);
+  // The two outputs are independent.
+  check_truth(truths, statistic::joint_chance, 0.8 * 0.9, 0.005);
+  check_truth(truths, statistic::chance_to_beat, 0.5, 0.005);
+  check_truth(truths, statistic::mean_given, 0, 0.02);
+  check_truth(truths, statistic::derived_mean, 0, 0.01);
+  check_truth(truths, statistic::derived_quantile, 2 * z, 0.01);
+  check_truth(truths, statistic::swing, -z, 0.01, {"c"});
+  check_truth(truths, statistic::dependent_swing, -rho * z, 0.01, {"idle"});
+  check_truth(truths, statistic::shapley, rho * rho / 4, 0.03, {"idle"});
+  check_truth(truths, statistic::shapley, 0.5, 0.03, {"c"});
+  check_truth(truths, statistic::own_share, (1 - rho * rho) / 2, 0.03, {"a"});
+}
+
 TEST_CASE("a verdict tells a miss from a gross one, and allows for the truth's slack") {
   evenly::estimate found{.value = 0, .standard_error = 1, .degrees_of_freedom = 7};
   const double half = found.half_width();

@@ -79,6 +79,15 @@ TEST_CASE("a derived output is a full analysis, and a mean may be given an event
       result.output("price").mean_given([](const run_values& run) { return run["price"] > 60; }).in_doubt());
 }
 
+TEST_CASE("a mean given an event is in doubt only if few runs are in the event") {
+  const analysis result = analyze({{"a", normal()}}, [](double a) { return a; }, {64});
+  const auto given_above = [&](double limit) {
+    return result.mean_given([=](const run_values& run) { return run["y"] > limit; });
+  };
+  check_holds(given_above(0.6), pdf(normal(), 0.6) / cdf(normal(), -0.6), 0.1);
+  CHECK(given_above(1.5).doubt == doubt::few_runs);
+}
+
 TEST_CASE("a function that throws, is not finite or reads a wrong name is refused with the run") {
   const analysis result = analyze(test::beam_inputs(), test::stress, {.runs = 16});
   CHECK_REFUSED(result.chance([](const run_values& run) { return run["lod"] > 0; }), "replicate 0, row 0",
@@ -162,4 +171,18 @@ TEST_CASE("swings are the means at each input's 10th and 90th percentile, the la
   check_holds(bars[0].at_high, 81, 0.01);
   check_holds(bars[1].at_high, 100.0 / 3 + 4 * z, 1.5);
   check_holds(bars[2].at_low, 100.0 / 3 - 2 * z, 1.5);
+}
+
+TEST_CASE("the runs at a value that repeats are not near a swing just beside it") {
+  // The risk switches on a wave that no fit can follow, and whose mean is 0.
+  const input_set inputs = {{"risk", risk_event(0.2, uniform(1, 2))}, {"phase", uniform(0, 1)}};
+  const auto wave = [](double risk, double phase) {
+    return risk * std::sin(2000 * std::numbers::pi * phase);
+  };
+  const analysis result = analyze(inputs, wave);
+  const std::vector<swing> bars = result.swings(0.15);
+  const estimate found = std::ranges::find(bars, "risk", &swing::name)->at_high;
+  // At most a fifth of the runs can tell of it, and each has at least the deviation of a sine.
+  CHECK(found.standard_error > std::sqrt(0.5 / (0.2 * static_cast<double>(found.evaluations))));
+  CHECK(found.interval(0.999).contains(0));
 }

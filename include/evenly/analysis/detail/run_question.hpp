@@ -52,7 +52,8 @@ class run_question {
     return whole_->judged(chance_of_event());
   }
 
-  /// For such answers too. It is a ratio of two means, whose error is that of its linear part.
+  /// For such answers too. It is the mean of the runs in the event, shifted by the mean excess over that,
+  /// which is 0 outside the event, divided by the event's chance.
   EVENLY_LAZY estimate mean_given(std::size_t output) {
     is_read_[inputs() + output] = 1;
     gather_outputs();
@@ -64,18 +65,22 @@ class run_question {
     const estimate chance = chance_of_event();
     if (met.count() == 0 || !(chance.value > 0))
       return whole_->judged({std::nan(""), HUGE_VAL, chance.evaluations, 1, false, doubt::no_failure});
-    const auto excess_over = [&](double centre) {
-      return mean_of([&](double answer,
-                         std::span<const double> row) { return answer * (row[inputs() + output] - centre); },
-                     false);
+    const auto excess = [&](double answer, std::span<const double> row) {
+      return answer * (row[inputs() + output] - met.mean());
     };
-    const double mean = met.mean() + excess_over(met.mean()).value / chance.value;
-    estimate result = excess_over(mean);
-    result.value = mean;
+    estimate result = mean_of(excess, false);
+    const double shift = result.value / chance.value;
+    const double relative_error_of_chance = chance.standard_error / chance.value;
+    // The chance may be smaller than it seems, which would enlarge both the shift and its error.
+    const double error_of_excess = result.standard_error / chance.value * (1 + relative_error_of_chance);
+    result.value = met.mean() + shift;
+    result.standard_error = std::hypot(error_of_excess, shift * relative_error_of_chance);
     result.replicate_error /= chance.value;
-    // The chance may be smaller than it seems.
-    result.standard_error *= (1 + chance.standard_error / chance.value) / chance.value;
-    result.doubt = met.count() < least_runs_in_event ? doubt::few_runs : result.doubt;
+    // Beside the zeros outside it, any event's runs look like a few rare steps. So the output itself is
+    // asked.
+    if (result.doubt == doubt::few_runs)
+      result.doubt = summary_of(design(), whole_->finished, values, results().is_event).mean().doubt;
+    if (met.count() < least_runs_in_event) result.doubt = doubt::few_runs;
     return whole_->judged(result);
   }
 
@@ -147,6 +152,7 @@ class run_question {
     return within(found, 0, 1);
   }
 
+  /// With the fits as a control where the runs can check them and that is narrower, and otherwise plain.
   EVENLY_LAZY estimate mean_of(term_function term, bool is_event) const {
     std::vector<double> terms(answers_.size());
     double met = 0;
@@ -172,6 +178,7 @@ class run_question {
       }
     };
     const std::optional<joint_control::result> found = control.mean_of(on_fits, terms);
+    // A branch that no run took may read an output that has no fit.
     const bool reads_more = !std::equal(marks.begin() + static_cast<std::ptrdiff_t>(inputs()), marks.end(),
                                         is_read_.begin() + static_cast<std::ptrdiff_t>(inputs()));
     if (!found || reads_more) return plain;

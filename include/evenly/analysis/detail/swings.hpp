@@ -173,7 +173,7 @@ class swing_finder {
         is_dependent(where.input)
             ? std::hypot(where.effects.standard_error(), bias_of_window * where.effects.mean())
             : std::hypot(where.effects.standard_deviation(), std::sqrt(output_.polynomials().lost_variance));
-    // What may happen where no run went is at most as much more likely here as this place is rare.
+    // The mean's error allows for what no run met. Only the window's share of the runs could meet it here.
     const double of_mean = mean_.standard_error / std::sqrt(2 * window_of_runs);
     result.standard_error = std::hypot(of_mean, fit_.unit() * of_runs, fit_.unit() * of_fit);
     result.replicate_error = result.standard_error;
