@@ -34,7 +34,11 @@ int main() try {
   std::cout << result << "\n\nThe report is in circuit.html.\n";
 
   std::ofstream page("circuit.html");
-  evenly::write_report(page, result, {.title = "The filter's gain and cutoff"});
+  evenly::write_report(page, result,
+                       {.title = "The filter's gain and cutoff",
+                        .percentiles = {0.1, 0.9},
+                        .units = {{"gain", "V/V"}, {"cutoff", "Hz"}},
+                        .targets = {{"gain", 10.5}}});
   return std::remove("circuit_runs.csv");
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';

@@ -15,6 +15,10 @@ int main() {
   std::cout << inputs << "\nMean cost  " << result.mean() << "\nP80        " << result.quantile(0.8) << '\n';
 
   std::ofstream page("project_cost.html");
-  evenly::write_report(page, result, {.title = "Project cost"});
+  evenly::write_report(page, result,
+                       {.title = "Project cost",
+                        .percentiles = {0.1, 0.8, 0.9},
+                        .units = {{"cost", "k$"}},
+                        .targets = {{"cost", 2300}}});
   std::cout << "The report is in project_cost.html\n";
 }

@@ -48,6 +48,7 @@ EVENLY_COMPILED(correlations_in_sheet);
 EVENLY_COMPILED(inputs_in_sheet);
 EVENLY_COMPILED(listed_names);
 EVENLY_COMPILED(open_csv_journal);
+EVENLY_COMPILED(rare_page);
 EVENLY_COMPILED(rare_text);
 EVENLY_COMPILED(read_into);
 EVENLY_COMPILED(read_table);

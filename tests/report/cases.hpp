@@ -8,6 +8,7 @@
 #include <boost/math/distributions/poisson.hpp>
 #include <evenly/dependence.hpp>
 #include <map>
+#include <numeric>
 
 #include "support/run_tables.hpp"
 
@@ -79,6 +80,68 @@ inline std::string report_of_outputs() {
                                    {.runs = 256, .seed = 7, .outputs = {"cost", "weeks"}}));
 }
 
+inline std::string report_of_project() {
+  const evenly::input_set inputs = {{"design", evenly::pert(80e3, 100e3, 150e3), "$"},
+                                    {"structure", boost::math::normal(1e6, 1e5), "$"},
+                                    {"flood", evenly::risk_event(0.04, evenly::pert(2e5, 4e5, 9e5)), "$"}};
+  const auto total = [](double a, double b, double c) { return a + b + c; };
+  return report_of(evenly::analyze(inputs, total, {.runs = 256, .outputs = {"cost"}}),
+                   {.percentiles = {0.1, 0.8, 0.9}, .units = {{"cost", "$"}}, .targets = {{"cost", 1.25e6}}});
+}
+
+/// The idle input has the greatest swing and the greatest Shapley effect.
+inline std::string report_of_idle_input() {
+  const boost::math::normal z;
+  const evenly::input_set inputs =
+      evenly::correlated({{"idle", z}, {"a", z}, {"b", z}}, {{"idle", "a", 0.67}, {"idle", "b", 0.67}});
+  return report_of(
+      evenly::analyze(inputs, [](double, double a, double b) { return 1.2 * a + b; }, {.runs = 128}));
+}
+
+inline std::string report_of_linked_inputs() {
+  const evenly::input_set inputs = evenly::with_fractions(beam_inputs(), {{"sand", 5}, {"clay", 2}});
+  const auto model = [](double load, double, double sand, double) { return load + 20 * sand; };
+  return report_of(evenly::analyze(inputs, model, {.runs = 64}));
+}
+
+/// From one input at the start to the other at the end.
+inline std::string report_of_curve() {
+  std::vector<double> times(500);
+  std::iota(times.begin(), times.end(), 0.0);
+  const auto blend = [&](double early, double late) {
+    std::vector<double> values = times;
+    for (double& t : values) t = early * (1 - t / 499) + late * t / 499;
+    return values;
+  };
+  const evenly::input_set inputs = {{"early", boost::math::uniform(0, 10)},
+                                    {"late", boost::math::uniform(0, 20)}};
+  return report_of(evenly::analyze(inputs, blend, {.runs = 64, .outputs = evenly::curve_names("T", times)}),
+                   {.units = {{"T", "K"}}, .targets = {{"T", 15}}});
+}
+
+inline std::string report_of_alternatives() {
+  const auto costs = [](double u) { return std::array{1000 * u, 1000 * (1 - u), 400 + 10 * u}; };
+  const std::vector<std::string> names = {"buy", "lease", "hire"};
+  return report_of(
+      evenly::analyze({{"u", boost::math::uniform(0, 1)}}, costs, {.runs = 128, .outputs = names}),
+      {.units = {{"buy", "k$"}}, .targets = {{"buy", 700}}, .alternatives = names});
+}
+
+/// The margin is normal with mean 3 and deviation 1, so it is below 0 in 1 case of 741.
+inline std::string report_of_rare(bool is_level) {
+  const evenly::input_set inputs = {{"load", boost::math::normal(10, 0.8)},
+                                    {"strength", boost::math::normal(13, 0.6)}};
+  const auto margin = [](double load, double strength) { return strength - load; };
+  const evenly::rare_options options = {.runs = 4000, .method = evenly::rare_method::subset_simulation};
+  std::ostringstream out;
+  evenly::write_report(out,
+                       is_level
+                           ? evenly::estimate_rare_level(inputs, margin, evenly::chance_below(1e-3), options)
+                           : evenly::estimate_rare_event(inputs, margin, evenly::below(0), options),
+                       {.units = {{"load", "kN"}, {"y", "kN"}}, .targets = {{"y", 0}}});
+  return out.str();
+}
+
 inline const std::map<std::string, std::string>& report_cases() {
   using namespace boost::math;
   static const std::map<std::string, std::string> pages = {
@@ -102,6 +165,13 @@ inline const std::map<std::string, std::string>& report_cases() {
       {"failures", report_of_failures()},
       {"weights", report_of_weights()},
       {"outputs", report_of_outputs()},
+      {"project", report_of_project()},
+      {"idle_input", report_of_idle_input()},
+      {"linked_inputs", report_of_linked_inputs()},
+      {"curve", report_of_curve()},
+      {"alternatives", report_of_alternatives()},
+      {"rare_event", report_of_rare(false)},
+      {"rare_level", report_of_rare(true)},
       {"no_plan", report_of(evenly::analyze(
                       read_text(csv_of(evenly::run_model(beam_plan(96), stress)), {.outputs = {"y"}})))}};
   return pages;

@@ -40,6 +40,20 @@ std::vector<double> bar_shares(const std::string& text) {
   return shares;
 }
 
+/// What follows `start` in the text.
+std::string after(const std::string& text, const std::string& start) {
+  REQUIRE(has(text, start));
+  return text.substr(text.find(start) + start.size());
+}
+
+double figure_after(const std::string& text, const std::string& start) {
+  std::string digits = after(text, start).substr(0, 30);
+  std::erase(digits, ',');
+  return std::stod(digits);
+}
+
+std::string opening_of(const char* name) { return page(name).substr(0, page(name).find("</section>")); }
+
 }  // namespace
 
 TEST_CASE("A page is whole, has only numbers in its pictures, and loads nothing") {
@@ -63,7 +77,7 @@ TEST_CASE("The histogram has the chances of a count, and allows for weights") {
   const std::vector<double> flat = bar_shares(page("weights"));
   for (std::size_t k = 2; k + 2 < flat.size(); ++k)
     test::check_relative(flat[k], flat[flat.size() / 2], 0.15);
-  CHECK(has(page("discrete"), "<td>5th percentile</td><td>0 &plusmn; 0"));
+  CHECK(has(page("discrete"), "<td>P5</td><td>0 &plusmn; 0"));
   CHECK(bar_shares(page("constant")).size() == 1);
 }
 
@@ -141,7 +155,108 @@ TEST_CASE("A million runs make a page of under a megabyte") {
                                    [](double a, double b) { return a + b; });
   const std::string text = test::report_of(analyze(done, {.fitted_control = false}));
   CHECK(text.size() < 1'000'000);
-  CHECK(has(text, "of the 1000000 runs"));
+  CHECK(has(text, "of the 1,000,000 runs"));
+}
+
+TEST_CASE("Headings are in order, inside a main, and forbidden code points are replaced") {
+  for (const auto& [name, text] : test::report_cases()) {
+    CAPTURE(name);
+    CHECK(text.find("<main>") < text.find("<h1>"));
+    CHECK(text.find("<h2>") < text.find("<h3>"));
+    CHECK(!has(text, "<h4"));
+  }
+  for (const char* forbidden : {"\xC2\x85", "\xEF\xB7\x90", "\xEF\xBF\xBE", "\xF4\x8F\xBF\xBF", "\x7F"})
+    CHECK(detail::escaped(forbidden) == "&#xFFFD;");
+  CHECK(detail::escaped("\u00A0\uFDF0\U0001F600") == "\u00A0\uFDF0\U0001F600");
+}
+
+TEST_CASE("Numbers have separators, and only the digits that their error supports") {
+  CHECK(detail::number_text(-1234567.891, -1) == "-1,234,567.9");
+  CHECK(detail::number_text(999.96, -1) == "1,000");
+  CHECK(detail::number_text(-0.004, -2) == "0");
+  CHECK(detail::number_text(1.5e-20, -23) == "1.5e-20");
+  // The half widths are 1.96 standard errors.
+  CHECK(detail::rough_text({1234567, 10'000, 1, 1000}, 0) == "1,230,000");
+  CHECK(detail::with_error_text({1234567, 10'000, 1, 1000}, 0) == "1,235,000 &plusmn; 20,000");
+  CHECK(detail::rough_percent({0.337, 0.04, 1, 1000}) == "about 30%");
+  CHECK(detail::rough_percent({0, 0.006, 1, 1000}) == "under 2%");
+  CHECK(detail::rough_percent({1, 0.006, 1, 1000}) == "over 98%");
+}
+
+TEST_CASE("A page opens with the range, both sides of the target, the driver and the rare risk") {
+  const std::string opening = opening_of("project");
+  CHECK(has(opening, "in 80% of cases (P10 to P90)"));
+  // Without the flood the cost is nearly normal(1,105,000, 100,800), and with it nearly always too high.
+  const double below = 96 * cdf(boost::math::normal(1'105'000, 100'800), 1.25e6);
+  test::check_near(figure_after(opening, "1,250,000&nbsp;<bdi>$</bdi> is <b>about "), below, 2);
+  test::check_near(figure_after(opening, "that it is above, about "), 100 - below, 2);
+  CHECK(has(after(opening, "Rare risks"), "flood"));
+  const std::string& text = page("project");
+  CHECK(has(after(text, "<td>P80</td>"), "80% of cases are at or below"));
+  CHECK(has(text, "class=\"target\""));
+  CHECK(has(text, "rare, so from P1 to P99"));
+  CHECK(has(text, "mostly 0, but as far as"));
+  const std::string bars = after(text, "<li><p><bdi>structure");
+  const double low = figure_after(bars, "</svg><span>");
+  test::check_relative(figure_after(after(bars, "class=\"high\""), "</svg><span>") - low, 2 * 128'155, 0.03);
+}
+
+TEST_CASE("An idle input is no driver, however it is correlated, and linked inputs are not correlated") {
+  CHECK(has(opening_of("idle_input"), "depends most on <b><bdi>a<"));
+  CHECK(!has(opening_of("idle_input"), "idle"));
+  CHECK(after(page("idle_input"), "<li><p>").starts_with("<bdi>a<"));
+  CHECK(after(after(page("idle_input"), "Share of the variance"), "<li><p>").starts_with("<bdi>a<"));
+  CHECK(has(page("idle_input"), "Shapley"));
+  CHECK(has(opening_of("linked_inputs"), "sand and clay</bdi> (linked)"));
+  CHECK(!has(page("linked_inputs"), "correlated"));
+}
+
+TEST_CASE("A curve is one fan chart, with its drivers along it") {
+  const std::string& text = page("curve");
+  CHECK(text.size() < 200'000);
+  CHECK(count_of(text, "<h3>Fan chart") == 1);
+  CHECK(!has(text, "Histogram"));
+  test::check_near(figure_after(text, "where it is between "), 1, 0.3);
+  test::check_near(figure_after(text, "anywhere above 15</td><td>"), 25, 5);
+  // The late input's share rises from none to all, and y runs downwards.
+  const std::vector<double> late = path_numbers(text, "line line0");
+  const std::vector<double> early = path_numbers(text, "line line1");
+  CHECK(late[1] - late.back() > 170);
+  test::check_near(late[1], early.back(), 2);
+}
+
+TEST_CASE("Alternatives have their differences, and their chances of being least") {
+  // The first is least while 1000 u < 400 + 10 u, and the second once 1000 - 1000 u is.
+  test::check_near(figure_after(page("alternatives"), "being least is about "), 40.4, 4);
+  test::check_near(figure_after(page("alternatives"), "for <bdi>lease</bdi>, about "), 19, 4);
+  test::check_near(figure_after(page("alternatives"), "<bdi>hire</bdi> &minus; <bdi>buy</bdi></td><td>"), -95,
+                   1);
+  CHECK(has(page("alternatives"), "<bdi>lease</bdi> cannot be told apart"));
+}
+
+TEST_CASE("A rare event and a rare level each get a page") {
+  test::check_relative(figure_after(page("rare_event"), "about 1 in "), 741, 0.5);
+  CHECK(has(opening_of("rare_event"), "<bdi>load</bdi> is high"));
+  CHECK(has(opening_of("rare_event"), "<bdi>strength</bdi> is low"));
+  test::check_near(figure_after(page("rare_level"), "1 in 1,000, <bdi>y</bdi> is below <b>about "), 3 - 3.09,
+                   0.25);
+}
+
+TEST_CASE("Unknown names and bad values are refused with the way out") {
+  const auto both = [](double load, double width) { return std::array{load, width}; };
+  const analysis result = analyze(test::beam_inputs(), both, {.runs = 24, .outputs = {"cost", "time"}});
+  const auto refused = [&](const report_options& options, const char* fault, const char* way_out) {
+    CHECK_REFUSED(test::report_of(result, options), "write_report", fault, way_out);
+  };
+  refused({.percentiles = {80}}, "80 is not", "0.8 for P80");
+  refused({.units = {{"cots", "$"}}}, "\"cots\"", "nearest is \"cost\"");
+  refused({.units = {{"cost", "$"}, {"cost", "k$"}}}, "twice", "one unit");
+  refused({.targets = {{"load", 1}}}, "\"load\"", "cost and time");
+  refused({.targets = {{"cost", HUGE_VAL}}}, "inf", "finite");
+  refused({.alternatives = {"cost"}}, "1 name", "2 to 6");
+  refused({.alternatives = {"cost", "cost"}}, "twice", "once");
+  refused({.units = {{"cost", "$"}, {"time", "s"}}, .alternatives = {"cost", "time"}}, "in $ and in s",
+          "one unit");
 }
 
 // Asked for by name, from in_browser.sh.

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "evenly/report/detail/markup.hpp"
+#include "evenly/report/detail/number_text.hpp"
 
 namespace evenly::detail {
 
@@ -46,6 +46,22 @@ struct chart_axis {
     return std::clamp(is_logarithmic ? std::exp(2 * half) : 2 * half, low, high);
   }
 
+  bool shows(double value) const { return low <= value && value <= high; }
+
+  /// Makes room for a target, unless that would leave the rest under half of the axis.
+  EVENLY_LAZY void reach_for(double value) {
+    // Keeps the line off the frame.
+    constexpr double share_beyond = 0.04;
+    if (is_logarithmic && value <= 0) return;
+    const double range = halved(high) - halved(low);
+    const double share = (halved(value) - halved(low)) / range;
+    if ((share >= 0 && share <= 1) || share < -1 || share > 2) return;
+    const double half = halved(value) + (share < 0 ? -share_beyond : share_beyond) * range;
+    const double end = std::clamp(is_logarithmic ? std::exp(2 * half) : 2 * half, -DBL_MAX, DBL_MAX);
+    low = (std::min)(low, end);
+    high = (std::max)(high, end);
+  }
+
   /// As many as fit in `room`, if a label takes `gap`, and `per_character` for each character.
   EVENLY_LAZY std::vector<axis_tick> ticks(double room, double gap, double per_character) const {
     const double half_range = halved(high) - halved(low);
@@ -81,14 +97,10 @@ struct chart_axis {
     // The first and last ticks, as multiples of the step.
     const double first = std::ceil(start / step - tick_slack);
     const double last = std::floor(end / step + tick_slack);
-    // Enough to tell one tick from the next.
-    const int digits =
-        is_logarithmic ? 1
-                       : 2 + static_cast<int>(std::log10((std::max)(std::abs(low), std::abs(high)) / step));
     std::vector<axis_tick> found;
     for (int k = 0; k < last - first + 1; ++k) {
       const double value = is_logarithmic ? std::pow(10.0, (first + k) * step) : (first + k) * step;
-      found.push_back({value, rounded_text(value, digits) + unit});
+      found.push_back({value, number_text(value, place_of(is_logarithmic ? value : step) - 1) + unit});
     }
     return found;
   }

@@ -14,6 +14,20 @@
 
 namespace evenly::detail {
 
+/// The chance of passing a target, for its line.
+struct target_chance {
+  double value;
+  estimate above;
+};
+
+/// Returns sentences for the caption.
+EVENLY_LAZY std::string add_targets(chart& picture, const std::vector<target_chance>& targets) {
+  std::string caption;
+  for (const target_chance& target : targets)
+    caption += picture.add_target(target.value, join(rough_percent(target.above), " above"));
+  return caption;
+}
+
 struct histogram_bar {
   double from;
   double to;
@@ -75,11 +89,11 @@ EVENLY_LAZY std::vector<histogram_bar> range_bars(const run_spread& spread, cons
 }
 
 EVENLY_LAZY std::string histogram_figure(const std::string& name, const run_spread& spread,
+                                         const chart_axis& axis, const std::vector<target_chance>& targets,
                                          std::size_t runs) {
   // The tallest bar stays clear of the top, and that of a rare value is still over a pixel high.
   constexpr double headroom = 1.08;
   constexpr double tallest_over_shortest = 120;
-  const chart_axis axis = spread.axis();
   const std::vector<histogram_bar> bars =
       spread.is_discrete() ? value_bars(spread, axis) : range_bars(spread, axis, runs);
   double tallest = 1;
@@ -93,8 +107,10 @@ EVENLY_LAZY std::string histogram_figure(const std::string& name, const run_spre
                  picture.y(0), "z");
   }
   picture.add_path("bar", data);
-  return picture.figure("Histogram", "chance", name,
-                        "Where the runs fell: taller bars are likelier values." + spread.outlier_text());
+  const std::string off_chart = add_targets(picture, targets);
+  return picture.figure(
+      "Histogram", "chance", name,
+      join("Where the runs fell: taller bars are likelier values.", spread.outlier_text(axis), off_chart));
 }
 
 /// Evenly along the axis, and on both sides of each step.
@@ -116,10 +132,14 @@ EVENLY_LAZY std::vector<double> curve_thresholds(const run_spread& spread, const
   return thresholds;
 }
 
-EVENLY_LAZY std::string cumulative_figure(const std::string& name, const analysis& output,
-                                          const run_spread& spread) {
-  const chart_axis axis = spread.axis();
-  chart picture(axis, {.high = 100, .unit = "%"});
+/// The data of two paths.
+struct cumulative_paths {
+  std::string curve;
+  std::string band;
+};
+
+EVENLY_LAZY cumulative_paths cumulative_on(const chart& picture, const chart_axis& axis,
+                                           const analysis& output, const run_spread& spread) {
   std::string curve;
   std::string upper_edge;
   std::string lower_edge;
@@ -135,20 +155,32 @@ EVENLY_LAZY std::string cumulative_figure(const std::string& name, const analysi
                        picture.point(threshold, (std::max)(level, 100 * (1 - band.lower))));
     lower_edge.insert(0, join("L", picture.point(threshold, 100 * (1 - band.upper))));
   }
-  picture.add_path("band", join(upper_edge, lower_edge, "z"));
-  picture.add_path("curve", curve);
+  return {curve, join(upper_edge, lower_edge, "z")};
+}
+
+EVENLY_LAZY std::string cumulative_figure(const std::string& name, const analysis& output,
+                                          const run_spread& spread, const chart_axis& axis,
+                                          const std::vector<target_chance>& targets,
+                                          const std::vector<double>& percentiles) {
+  chart picture(axis, {.high = 100, .unit = "%"});
+  const cumulative_paths paths = cumulative_on(picture, axis, output, spread);
+  picture.add_path("band", paths.band);
+  picture.add_path("curve", paths.curve);
   std::string marks;
-  for (const int percent : {5, 50, 95}) {
-    const double value = output.quantile(percent / 100.0).value;
-    marks += join("M", picture.point(value, percent), "h0");
-    picture.add_label(value, percent, join("P", percent, " ", rounded_text(value, spread.digits() - 1)));
+  for (const double p : percentiles) {
+    const estimate level = output.quantile(p);
+    marks += join("M", picture.point(level.value, 100 * p), "h0");
+    picture.add_label(level.value, 100 * p,
+                      join(percentile_name(p), " ", rough_text(level, spread.finest_place())));
   }
+  std::string off_chart;
+  for (const target_chance& target : targets) off_chart += picture.add_target(target.value, "");
   picture.add_path("mark", marks);
   return picture.figure(
       "Cumulative curve", "chance of this value or less", name,
-      join("P95 is the value that 95% of outcomes do not pass. ",
-           output.mean().has_error_bar() ? "The band is the 95% confidence interval at each value."
-                                         : "These runs give no band."));
+      join(output.mean().has_error_bar() ? "The band is the 95% confidence interval at each value."
+                                         : "These runs give no band.",
+           off_chart));
 }
 
 }  // namespace evenly::detail

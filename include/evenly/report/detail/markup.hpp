@@ -1,11 +1,8 @@
 #pragma once
 
-// Text and numbers as HTML.
+// Text as HTML.
 
 #include <algorithm>
-#include <array>
-#include <charconv>
-#include <cmath>
 #include <cstddef>
 #include <initializer_list>
 #include <string>
@@ -34,14 +31,22 @@ inline std::size_t character_length(std::string_view text) {
   return length;
 }
 
+/// Whether HTML forbids this well-formed character: a control or a noncharacter.
+inline bool is_forbidden(std::string_view character) {
+  unsigned code = static_cast<unsigned char>(character[0]);
+  if (character.size() > 1) code &= 0x7FU >> character.size();
+  for (const char byte : character.substr(1)) code = (code << 6) | (static_cast<unsigned char>(byte) & 0x3FU);
+  if (code < 0x20) return code != '\n' && code != '\r' && code != '\t';
+  return (code >= 0x7F && code <= 0x9F) || (code >= 0xFDD0 && code <= 0xFDEF) || (code & 0xFFFEU) == 0xFFFE;
+}
+
 /// Users' text, which stays text in an element or a quoted attribute.
 EVENLY_LAZY std::string escaped(std::string_view text, std::size_t most_characters = std::string::npos) {
   std::string html;
   for (; !text.empty() && most_characters > 0; --most_characters) {
     const std::size_t length = character_length(text);
     const int code = static_cast<unsigned char>(text[0]);
-    const bool is_control = code == 0x7F || (code < 0x20 && code != '\n' && code != '\r' && code != '\t');
-    if (length == 0 || is_control)
+    if (length == 0 || is_forbidden(text.substr(0, length)))
       html += "&#xFFFD;";
     else if (std::string_view("<>&\"'").find(text[0]) != std::string_view::npos)
       html += join("&#", code, ";");
@@ -55,34 +60,11 @@ EVENLY_LAZY std::string escaped(std::string_view text, std::size_t most_characte
 /// The isolation keeps a name that is written from right to left from turning the sentence around it.
 EVENLY_LAZY std::string name_html(std::string_view name) { return join("<bdi>", escaped(name), "</bdi>"); }
 
-/// To so many significant digits, in any locale, and with no exponent where that is as easy to read.
-EVENLY_LAZY std::string rounded_text(double value, int digits = 4) {
-  if (std::isnan(value)) return "none";
-  if (std::isinf(value)) return value > 0 ? "&infin;" : "-&infin;";
-  // From here on, an exponent is easier to read than a row of digits.
-  constexpr double least_with_exponent = 1e6;
-  constexpr int digits_of_a_double = 17;
-  const double size = std::abs(value);
-  const int whole_digits =
-      size >= 1 && size < least_with_exponent ? 1 + static_cast<int>(std::log10(size)) : 1;
-  const int precision = std::clamp(digits, whole_digits, digits_of_a_double);
-  std::array<char, 64> text{};
-  // Adding 0 turns -0 into 0.
-  const std::to_chars_result written = std::to_chars(text.data(), text.data() + text.size(), value + 0.0,
-                                                     std::chars_format::general, precision);
-  return {text.data(), written.ptr};
-}
-
 /// The cells are HTML already.
 EVENLY_LAZY std::string table_row(const char* cell, std::initializer_list<text_part> cells) {
   std::string html = "<tr>";
   for (const text_part& content : cells) html += join("<", cell, ">", content, "</", cell, ">");
   return html + "</tr>\n";
-}
-
-/// "1 run", "2 runs".
-EVENLY_LAZY std::string counted(std::size_t count, const char* noun) {
-  return join(count, " ", noun, count == 1 ? "" : "s");
 }
 
 }  // namespace evenly::detail

@@ -1,78 +1,49 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
 #include <cstddef>
-#include <locale>
-#include <sstream>
 #include <string>
-#include <utility>
 #include <vector>
 
 #include "evenly/report/detail/distribution_charts.hpp"
-#include "evenly/report/detail/sensitivity_charts.hpp"
+#include "evenly/report/detail/scatter_charts.hpp"
+#include "evenly/report/detail/swing_tornado.hpp"
 
 namespace evenly::detail {
 
-/// For a reader who did not write the program.
-constexpr const char* plain_words(doubt reason) {
-  switch (reason) {
-    case doubt::no_variation:
-      return "Every run gave the same value. An event that none of them met could be of any size, and only "
-             "more runs can show one.";
-    case doubt::long_tail:
-      return "The most extreme runs are so far out that runs not yet made may outweigh them. Percentiles are "
-             "safer than averages here.";
-    case doubt::few_runs:
-      return "A few runs carry the result, so the error bar is little more than a guess. More runs are "
-             "needed.";
-    case doubt::missing_runs:
-      return "Some runs failed or were not made, and the rest may not stand for them. The answers rest "
-             "only on the runs that ended well.";
-    case doubt::poor_fit:
-      return "The fit behind them follows the runs poorly, so take the ranking as a hint. More runs "
-             "may help.";
-    case doubt::dependent_inputs:
-      return "Some inputs depend on one another, so the variance cannot be shared out among them.";
-    case doubt::fitted_model:
-      return "The runs were made on a fit and not on the real model, and the error bar leaves out the fit's "
-             "own error.";
-    default:
-      return "The error bar may not hold.";
-  }
-}
-
-/// What the page says of one output.
+/// What the page says of one output, which must have been analysed.
 class output_section {
  public:
   /// `most_dots` is for each scatter plot.
-  EVENLY_LAZY output_section(const analysis& whole, const std::string& name, std::size_t most_dots) {
-    const run_table& table = whole.table();
-    const std::size_t index = index_of_name("write_report", "output", table.output_names(), name);
-    if (!internals::data_of(whole).outputs[index]) {
-      html_ = join("<section><h2>", name_html(name),
-                   "</h2>\n<p>Not analysed: ", escaped(output_gaps_text(table, index)), ".</p></section>\n");
-      doubts_ = join("<li><b>", name_html(name),
-                     ": not analysed.</b> Some runs, or all, gave no value for it.</li>\n");
-      return;
+  EVENLY_LAZY output_section(const analysis& whole, std::size_t index, const page_settings& settings,
+                             std::size_t most_dots)
+      : output_(whole.output(index)),
+        settings_(settings),
+        name_(table().output_names()[index]),
+        unit_(settings.unit_of(name_)),
+        done_(internals::results_of(table()).runs_with(index)),
+        spread_(table(), table().output(name_), done_),
+        axis_(spread_.axis()),
+        finest_(spread_.finest_place()) {
+    for (const double target : settings.targets_of(name_)) {
+      targets_.push_back({target, output_.exceedance(target)});
+      axis_.reach_for(target);
     }
-    const analysis output = whole.output(index);
-    const std::vector<std::size_t> done = internals::results_of(table).runs_with(index);
-    const run_spread spread(table, table.output(name), done);
-    html_ = join("<section><h2>", name_html(name), "</h2>\n", answers(output));
-    html_ += join("<div class=\"charts\">", histogram_figure(name_html(name), spread, done.size()));
-    if (!internals::results_of(table).is_event) html_ += cumulative_figure(name_html(name), output, spread);
-    html_ += "</div>\n";
-    if (spread.values().size() > 1 && !table.input_names().empty() && done.size() >= least_even_budget)
-      html_ += drivers(output, name, spread.axis(), done, most_dots);
-    html_ += "</section>\n";
-    for (const auto& [reason, subjects] : doubted_)
-      doubts_ += join("<li><b>", name_html(name), ": ", subjects, ".</b> ", plain_words(reason), "</li>\n");
+    const bool is_event = internals::results_of(table()).is_event;
+    const std::string label = settings.label_of(name_);
+    std::string rows = is_event ? chance_row() : range_rows();
+    rows += target_rows();
+    part_.section = join("<section><h2>", label, "</h2>\n<table class=\"answers\">", rows,
+                         "</table>\n<div class=\"charts\">",
+                         histogram_figure(label, spread_, axis_, targets_, done_.size()));
+    if (!is_event)
+      part_.section += cumulative_figure(label, output_, spread_, axis_, targets_, settings.percentiles());
+    part_.section += "</div>\n";
+    if (spread_.values().size() > 1 && !table().input_names().empty() && done_.size() >= least_even_budget)
+      part_.section += drivers(most_dots);
+    part_.section += "</section>\n";
   }
 
-  const std::string& html() const { return html_; }
-  /// Items of a list, for the top of the page.
-  const std::string& doubts() const { return doubts_; }
+  const page_part& part() const { return part_; }
 
  private:
   // These trade what the scatter plots show against the size of the page.
@@ -83,77 +54,95 @@ class output_section {
   /// The cross of a failed run takes more ink and more bytes than a dot.
   static constexpr std::size_t dots_per_cross = 8;
 
-  /// Lists the subject under its reason for doubt, if it has one.
-  EVENLY_LAZY void note(doubt reason, const char* subject) {
-    if (reason == doubt::none) return;
-    for (auto& [known, subjects] : doubted_) {
-      if (known != reason) continue;
-      append(subjects, join(", ", subject));
-      return;
-    }
-    doubted_.emplace_back(reason, subject);
+  const run_table& table() const { return output_.table(); }
+
+  // Each of the rest also adds its sentences.
+
+  EVENLY_LAZY std::string chance_row() {
+    part_.sentences =
+        join("The chance of <b>", name_html(name_), "</b> is ", rough_percent(output_.mean()), ".");
+    return table_row("td", {"chance", part_.percent_cell(output_.mean(), "chance")});
   }
 
-  EVENLY_LAZY std::string answers(const analysis& output) {
-    std::ostringstream format;
-    format.imbue(std::locale::classic());
-    std::string rows;
-    const auto add = [&](const char* subject, const estimate& result) {
-      note(result.doubt, subject);
-      std::string text = with_plus_minus(bare_text(format, result));
-      if (!result.has_error_bar()) {
-        text += " (no error bar)";
-      } else if (std::isinf(result.standard_error)) {
-        const confidence_interval range = result.interval();
-        text = join(rounded_text(result.value, 6), " (too few runs: between ", rounded_text(range.lower, 6),
-                    " and ", rounded_text(range.upper, 6), ")");
-      }
-      rows += table_row("td", {subject, join(text, result.in_doubt() ? " <strong>in doubt</strong>" : "")});
-    };
-    if (internals::results_of(output.table()).is_event) {
-      add("chance", output.mean());
+  EVENLY_LAZY std::string row(const std::string& subject, const estimate& result,
+                              const std::string& meaning) {
+    return table_row("td", {subject, part_.cell(result, finest_, subject), meaning});
+  }
+
+  EVENLY_LAZY std::string range_rows() {
+    const double from = settings_.likely_low();
+    const double to = settings_.likely_high();
+    part_.sentences = join("<b>", name_html(name_), "</b> is ");
+    if (spread_.values().size() == 1) {
+      part_.sentences += join(number_text(spread_.least(), finest_), unit_, " in every run.");
     } else {
-      add("mean", output.mean());
-      add("standard deviation", output.standard_deviation());
-      add("5th percentile", output.quantile(0.05));
-      add("median", output.quantile(0.5));
-      add("95th percentile", output.quantile(0.95));
-      add("mean of top 5%", output.tail_mean(0.95));
+      const std::string low = rough_text(output_.quantile(from), finest_);
+      const std::string high = rough_text(output_.quantile(to), finest_);
+      part_.sentences += join(range_words(low, high + unit_, from, to), ". Its mean is about ",
+                              rough_text(output_.mean(), finest_), unit_, ".");
     }
-    return join("<table class=\"answers\">", rows, "</table>\n");
+    std::string rows = row("mean", output_.mean(), "the average of all cases");
+    rows += row("standard deviation", output_.standard_deviation(), "how far cases stray from it");
+    for (const double p : settings_.percentiles())
+      rows += row(join(percentile_name(p), p == 0.5 ? " (median)" : ""), output_.quantile(p),
+                  percentile_meaning(p));
+    return rows + row("mean of top 5%", output_.tail_mean(0.95), "the average above P95");
   }
 
-  EVENLY_LAZY std::string drivers(const analysis& output, const std::string& name, const chart_axis& axis,
-                                  const std::vector<std::size_t>& done, std::size_t most_dots) {
-    const run_table& table = output.table();
-    const fitted_sensitivity shares = output.sensitivity();
-    const std::vector<std::vector<std::string>> groups = shares.ranked_groups();
-    const doubt reason = shares.group(groups[0]).total.doubt;
-    note(reason, "shares of the variance");
-    const plotted_runs runs{thinned(done, most_dots),
-                            thinned(table.failed(name), most_dots / dots_per_cross)};
+  EVENLY_LAZY std::string target_rows() {
+    std::string rows;
+    for (const target_chance& target : targets_) {
+      const std::string value = given_text(target.value);
+      const estimate below = opposite_chance(target.above);
+      part_.sentences +=
+          join(" The chance that it is at or below the target of ", value, unit_, " is <b>",
+               rough_percent(below), "</b>, and that it is above, ", rough_percent(target.above), ".");
+      const char* const subject = "chances of the target";
+      rows += table_row("td", {join(value, " or less"), part_.percent_cell(below, subject),
+                               "the chance of not passing the target"});
+      rows += table_row("td", {join("above ", value), part_.percent_cell(target.above, subject),
+                               "the chance of passing it"});
+    }
+    return rows;
+  }
+
+  EVENLY_LAZY std::string drivers(std::size_t most_dots) {
+    const driver_ranking ranking(output_.sensitivity(), inputs_of_plan(table()));
+    // The mean of an event is a chance, which matters to a thousandth.
+    const swing_tornado tornado(output_, ranking, settings_,
+                                internals::results_of(table()).is_event ? -3 : finest_);
+    part_.note(ranking.reason(), "ranking of the inputs");
+    part_.sentences += join(ranking.sentence(), tornado.sentences());
+    const plotted_runs runs{thinned(done_, most_dots),
+                            thinned(table().failed(name_), most_dots / dots_per_cross)};
     std::string plots;
     std::size_t count = 0;
-    for (const std::vector<std::string>& group : groups) {
-      if (count >= most_plots) break;
-      // The first group always shows, and a share that is in doubt rules nothing out.
-      const bool may_be_left_out = count > 0 && reason == doubt::none;
-      if (may_be_left_out && shares.group(group).total.value < least_plotted_share) break;
-      for (std::size_t k = 0; k < group.size() && count < most_plots; ++k, ++count)
-        plots += scatter_figure(table, group[k], name, axis, runs);
+    for (const driver& each : ranking.drivers()) {
+      // The first always shows, and a share that is in doubt rules nothing out.
+      const bool may_be_left_out = count > 0 && ranking.reason() == doubt::none;
+      if (each.is_follower || (may_be_left_out && each.weight < least_plotted_share)) break;
+      for (std::size_t k = 0; k < each.inputs.size() && count < most_plots; ++k, ++count)
+        plots += scatter_figure(table(), settings_, each.inputs[k], name_, axis_, runs);
     }
-    return join("<h3>Which inputs matter", reason == doubt::none ? "" : " <strong>in doubt</strong>",
-                "</h3><div class=\"charts\">", tornado_figure(shares), fit_figure(output, name, axis, runs),
-                plots, "</div>\n",
-                runs.done.size() < done.size()
-                    ? join("<p class=\"small\">The dots are ", runs.done.size(), " of the ", done.size(),
-                           " runs, picked at random.</p>\n")
-                    : "");
+    return join(
+        "<div class=\"charts\">", tornado.figure(part_), shares_figure(ranking), plots,
+        fit_figure(output_, settings_, name_, axis_, runs), "</div>\n",
+        runs.done.size() < done_.size()
+            ? join("<p class=\"small\">The dots are ", given_text(static_cast<double>(runs.done.size())),
+                   " of the ", counted(done_.size(), "run"), ", picked at random.</p>\n")
+            : "");
   }
 
-  std::vector<std::pair<doubt, std::string>> doubted_;
-  std::string html_;
-  std::string doubts_;
+  analysis output_;
+  const page_settings& settings_;
+  std::string name_;
+  std::string unit_;
+  std::vector<std::size_t> done_;
+  run_spread spread_;
+  chart_axis axis_;
+  int finest_;
+  std::vector<target_chance> targets_;
+  page_part part_;
 };
 
 }  // namespace evenly::detail

@@ -11,6 +11,7 @@
 
 #include "evenly/core/version.hpp"
 #include "evenly/inputs/print_inputs.hpp"
+#include "evenly/report/detail/page_settings.hpp"
 #include "evenly/report/detail/run_spread.hpp"
 #include "evenly/runs/plan_runs.hpp"
 
@@ -52,36 +53,37 @@ EVENLY_LAZY std::string pairs_table(const input_set& inputs) {
   return html + "</table>\n";
 }
 
-/// Of the inputs' own distributions where the plan has them, and otherwise of the runs.
-EVENLY_LAZY std::string inputs_table(const run_table& table, const input_set* inputs) {
-  // Where the distributions are known, the runs only settle how many digits to show, so a few will do.
-  constexpr std::size_t runs_for_digits = 1024;
+/// From P5 to P95. A rare risk has one value there, so the rest of it is told too.
+EVENLY_LAZY std::string usual_values(const run_spread& spread, const marginal* given) {
+  const double low = given != nullptr ? given->quantile(0.05) : spread.quantile(0.05);
+  const double high = given != nullptr ? given->quantile(0.95) : spread.quantile(0.95);
+  const int place = spread.finest_place();
+  if (low < high) return join(number_text(low, place), " to ", number_text(high, place));
+  const std::string usual = rounded_text(low, 6);
+  if (spread.least() == spread.most()) return join(usual, " in every run");
+  const double furthest = spread.most() - low > low - spread.least() ? spread.most() : spread.least();
+  return join("mostly ", usual, ", but as far as ", number_text(furthest, place), " in the runs");
+}
+
+/// As they were given where the plan has them, and otherwise from the runs.
+EVENLY_LAZY std::string inputs_section(const run_table& table, const page_settings& settings) {
+  const input_set* const inputs = inputs_of_plan(table);
   std::vector<std::size_t> runs(table.size());
   std::iota(runs.begin(), runs.end(), std::size_t{0});
   std::string rows;
   for (std::size_t j = 0; j < table.input_names().size(); ++j) {
-    const std::size_t used = inputs != nullptr ? (std::min)(runs.size(), runs_for_digits) : runs.size();
-    const run_spread spread(table, internals::design_of(table)->inputs[j], {runs.data(), used});
-    const auto cell = [&](double p) {
-      return rounded_text(inputs != nullptr ? inputs->marginals()[j].quantile(p) : spread.quantile(p),
-                          spread.digits());
-    };
-    const std::string name = name_html(table.input_names()[j]);
-    if (inputs == nullptr) {
-      rows += table_row("td", {name, cell(0.05), cell(0.5), cell(0.95)});
-      continue;
-    }
-    const std::string& unit = inputs->units()[j];
-    rows +=
-        table_row("td", {unit.empty() ? name : join(name, " (", name_html(unit), ")"),
-                         escaped(inputs->marginals()[j].description()), cell(0.05), cell(0.5), cell(0.95)});
+    const run_spread spread(table, internals::design_of(table)->inputs[j], runs);
+    const marginal* const given = inputs != nullptr ? &inputs->marginals()[j] : nullptr;
+    const std::string name = settings.label_of(table.input_names()[j]);
+    const std::string usual = usual_values(spread, given);
+    rows += given != nullptr ? table_row("td", {name, escaped(given->description()), usual})
+                             : table_row("td", {name, usual});
   }
   if (rows.empty()) return "";
-  const std::string head = inputs != nullptr
-                               ? table_row("th", {"input", "distribution", "P5", "median", "P95"})
-                               : table_row("th", {"input, as in the runs", "P5", "median", "P95"});
-  return join("<table class=\"inputs\">", head, rows, "</table>\n",
-              inputs != nullptr ? pairs_table(*inputs) : "");
+  return join("<section><h2>The inputs</h2><table class=\"inputs\">",
+              inputs != nullptr ? table_row("th", {"input", "as given", "P5 to P95"})
+                                : table_row("th", {"input", "P5 to P95, as in the runs"}),
+              rows, "</table>\n", inputs != nullptr ? pairs_table(*inputs) : "", "</section>\n");
 }
 
 EVENLY_LAZY std::string plan_words(const run_table& table) {
@@ -96,17 +98,21 @@ EVENLY_LAZY std::string plan_words(const run_table& table) {
   return join(shape, ", from <code>{.runs = ", table.size(), ", .seed = ", source->seed, "}</code>");
 }
 
-EVENLY_LAZY std::string repeating_section(const run_table& table) {
-  const run_design& design = *internals::design_of(table);
-  const input_set* inputs = design.source && design.source->inputs ? &*design.source->inputs : nullptr;
-  std::string rows = table_row("td", {"plan", plan_words(table)});
-  if (inputs != nullptr) rows += table_row("td", {"seed", design.source->seed});
-  if (std::any_of(design.weights.begin(), design.weights.end(), [](double weight) { return weight != 1; }))
-    rows += table_row("td", {"weights", "unequal; all but the dots of the scatter plots allow for them"});
+/// The rows say how the runs were chosen.
+EVENLY_LAZY std::string repeating_section_with(const run_table& table, std::string rows) {
   if (!table.tag().empty()) rows += table_row("td", {"model", name_html(table.tag())});
   rows += table_row("td", {"library", join("evenly ", version)});
-  return join("<section><h2>To repeat this study</h2><table class=\"answers\">", rows, "</table>\n",
-              inputs_table(table, inputs), "</section>\n");
+  return join("<section><h2>To repeat this study</h2><table class=\"answers\">", rows,
+              "</table></section>\n");
+}
+
+EVENLY_LAZY std::string repeating_section(const run_table& table) {
+  const run_design& design = *internals::design_of(table);
+  std::string rows = table_row("td", {"plan", plan_words(table)});
+  if (inputs_of_plan(table) != nullptr) rows += table_row("td", {"seed", design.source->seed});
+  if (std::any_of(design.weights.begin(), design.weights.end(), [](double weight) { return weight != 1; }))
+    rows += table_row("td", {"weights", "unequal; all but the dots of the scatter plots allow for them"});
+  return repeating_section_with(table, rows);
 }
 
 }  // namespace evenly::detail

@@ -45,12 +45,14 @@ class run_spread {
     return most();
   }
 
-  /// Enough to tell its values apart.
-  int digits() const {
-    const double range = quantile(0.95) - quantile(0.05);
-    if (!(range > 0)) return digits_of_a_constant;
-    const double size_over_range = (std::max)(std::abs(quantile(0.5)) / range, 1.0);
-    return digits_of_the_range + static_cast<int>(std::log10(size_over_range));
+  /// The last place that matters, as in `number_text`.
+  EVENLY_LAZY int finest_place() const {
+    const double bulk = quantile(0.95) / 2 - quantile(0.05) / 2;
+    const double half_range = bulk > 0 ? bulk : most() / 2 - least() / 2;
+    if (!(half_range > 0)) return place_of(least()) + 1 - digits_of_a_constant;
+    const int place = place_of((std::min)(2 * half_range, DBL_MAX)) + 1 - digits_of_the_range;
+    // On a log scale the small values matter too.
+    return axis().is_logarithmic ? (std::min)(place, place_of(quantile(0.05)) - 1) : place;
   }
 
   /// A long tail would squeeze the other runs into one bar. It gets a log scale if that helps, and is
@@ -72,12 +74,11 @@ class run_spread {
     return padded_axis((std::max)(least(), low - reach), (std::min)(most(), high + reach), is_whole_);
   }
 
-  /// A sentence on the runs that `axis()` leaves out, or nothing.
-  EVENLY_LAZY std::string outlier_text() const {
-    const chart_axis shown = axis();
+  /// A sentence on the runs that an axis leaves out, or nothing.
+  EVENLY_LAZY std::string outlier_text(const chart_axis& shown) const {
     if (shown.low <= least() && most() <= shown.high) return "";
-    return join(" The runs reach from ", rounded_text(least(), digits()), " to ",
-                rounded_text(most(), digits()), "; those beyond the axis are drawn at its edge.");
+    return join(" The runs reach from ", number_text(least(), finest_place()), " to ",
+                number_text(most(), finest_place()), "; those beyond the axis are drawn at its edge.");
   }
 
  private:
@@ -87,7 +88,7 @@ class run_spread {
   static constexpr std::size_t most_discrete_values = 30;
   /// What rounding may leave of a sum of shares that should be 0.
   static constexpr double share_rounding = 1e-12;
-  static constexpr int digits_of_the_range = 4;
+  static constexpr int digits_of_the_range = 3;
   static constexpr int digits_of_a_constant = 6;
 
   // The axis. Showing more of the tails leaves less room for the bulk of the runs.
