@@ -52,8 +52,11 @@ path{fill:none}
 .tornado p{margin:.35rem 0 0}
 .tornado div{display:flex;align-items:center;line-height:1.15}
 .tornado svg{flex:1;min-width:0;overflow:visible}
-.tornado div span{flex:0 0 9em;text-align:right;font-variant-numeric:tabular-nums}
+.tornado div span{flex:0 0 8em;text-align:right;font-variant-numeric:tabular-nums}
 .alone,.high{fill:#56b4e9;stroke:#0072b2}.total,.low{fill:#fff;stroke:#0072b2}.whisker{stroke:#1a1a1a;stroke-width:1.3}
+th{overflow-wrap:normal}
+@media (max-width:34rem){.answers{width:100%}.answers tr{display:grid;grid-template-columns:2fr 3fr;border-bottom:1px solid #ddd}
+.answers td{border:0}.answers td:nth-child(3){grid-column:1/3;padding-top:0}.figures{font-size:.78rem}}
 @media print{body{font-size:11pt;max-width:none;padding:0}.charts{grid-template-columns:1fr 1fr}
 figure,tr,.answers{break-inside:avoid}h2,h3{break-after:avoid}}
 )";

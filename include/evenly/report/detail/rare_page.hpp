@@ -83,12 +83,15 @@ EVENLY_LAZY std::string rare_answer(const rare_estimate& result, const page_sett
   }
   part.sentences =
       join("The chance of the event is <b>about ", odds_text(result.value, margin / result.value), "</b>.");
-  if (std::isfinite(margin))
+  if (std::isfinite(margin)) {
+    // Rounded down, so that the bound does not shrink.
+    const double count = (std::max)(1 / result.interval().upper, 1.0);
+    const int place =
+        (std::min)(supported_place(count * margin / result.value, place_of(count) - 1), place_of(count));
+    const double step = std::pow(10.0, place);
     part.sentences +=
-        join(" With 95% confidence it is no more than ",
-             rounded_up_text(result.interval().upper,
-                             (std::min)(supported_place(margin, finest), place_of(result.interval().upper))),
-             ".");
+        join(" It could be as high as 1 in ", number_text(std::floor(count / step) * step, place), ".");
+  }
   if (result.reliability_index < 0)
     part.sentences += " It is likelier than not, so check which side of the limit was meant.";
   return table_row("td", {"chance", part.cell(result, finest, "the chance")});

@@ -84,6 +84,7 @@ class swing_tornado {
         "The mean when one input is low (P10: the upper, open bar) and high (P90: the lower, "
         "filled bar). The upright line is the overall mean, about ",
         rough_text(mean_, finest_), settings_.unit_of(name_), ".");
+    caption += " The whiskers are 95% confidence intervals.";
     if (left_out_ > 0) caption += join(" Not shown: ", counted(left_out_, "smaller swing"), ".");
     if (!followers_.empty())
       caption +=
@@ -162,8 +163,8 @@ class swing_tornado {
     return join("<li><p>", name_html(own.name), " <span class=\"small\">", number_text(own.low_input, place),
                 " to ", number_text(own.high_input, place), settings_.unit_of(own.name), remark, "</span>",
                 *low_mark != 0 ? low_mark : high_mark, "</p>",
-                bar_html("low", axis, mean_.value, own.at_low, with_error_text(own.at_low, finest_)),
-                bar_html("high", axis, mean_.value, own.at_high, with_error_text(own.at_high, finest_)),
+                bar_html("low", axis, mean_.value, own.at_low, rough_text(own.at_low, finest_)),
+                bar_html("high", axis, mean_.value, own.at_high, rough_text(own.at_high, finest_)),
                 "</li>\n");
   }
 
