@@ -15,7 +15,7 @@ endfunction()
 
 take(catch_main "^tests/support/main.cpp")
 # The two files of families define the same private names, so they go into different sources.
-take(models "^tests/support/models/(ingredients|scores|term|trials|truths|tuning_families)")
+take(models "^tests/support/models/(given_inputs|ingredients|scores|term|trials|truths|tuning_families)")
 take(support "^tests/(support|mpi)/")
 take(harnesses "^bench/(main|studies/study|studies/designs).cpp")
 take(tests "^tests/")

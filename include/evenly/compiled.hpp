@@ -93,7 +93,7 @@ EVENLY_EXTERN template curve_analysis analysis::curve_named<>(std::string_view) 
 EVENLY_EXTERN template std::vector<swing> analysis::swings_at<>(double) const;
 EVENLY_EXTERN template std::vector<estimate> curve_analysis::quantiles_at<>(double) const;
 EVENLY_EXTERN template curve_band curve_analysis::band_for<>(double) const;
-EVENLY_EXTERN template fitted_sensitivity curve_analysis::sensitivity_of<>(std::size_t) const;
+EVENLY_EXTERN template fitted_sensitivity curve_analysis::sensitivity_of<>(std::size_t, std::size_t) const;
 EVENLY_EXTERN template std::string analysis::text<>(const std::ostream&) const;
 EVENLY_EXTERN template estimate summary::from_moments<>(int, double (*)(const moments&),
                                                         double (*)(const moments&, double)) const;

@@ -5,6 +5,6 @@
 namespace evenly {
 
 /// CMake reads this line.
-inline constexpr std::string_view version = "1.1.0";
+inline constexpr std::string_view version = "1.2.0";
 
 }  // namespace evenly

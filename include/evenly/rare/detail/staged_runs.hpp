@@ -11,6 +11,7 @@
 #include <utility>
 #include <vector>
 
+#include "evenly/estimate/detail/error_bars.hpp"
 #include "evenly/rare/detail/search_runs.hpp"
 #include "evenly/rare/detail/stored_stages.hpp"
 #include "evenly/rare/rare_options.hpp"
