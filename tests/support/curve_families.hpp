@@ -81,59 +81,59 @@ inline double waves(std::span<const double> x, double t) {
 
 inline std::vector<curve_family> tuning_curves() {
   using boost::math::lognormal, boost::math::normal, boost::math::uniform;
-  using row = std::span<const double>;
+  using values_of_run = std::span<const double>;
   return {
       {"resonance",
        {normal(1, 0.08), uniform(0.04, 0.1), normal(1, 0.1)},
-       [](row x, double t) { return x[2] * resonance(2 * t / x[0], x[1]); }},
+       [](values_of_run x, double t) { return x[2] * resonance(2 * t / x[0], x[1]); }},
       {"noisy sum",
        {normal(1, 0.3), uniform(0, 1), normal(0, 0.3)},
-       [](row x, double t) { return x[0] + x[1] * t + x[2] * std::sin(6 * t); },
+       [](values_of_run x, double t) { return x[0] + x[1] * t + x[2] * std::sin(6 * t); },
        0,
        0.7,
        true},
       {"20 inputs", std::vector<evenly::marginal>(20, uniform(-1, 1)),
-       [](row x, double t) { return std::exp(waves(x, t) / 2); }},
+       [](values_of_run x, double t) { return std::exp(waves(x, t) / 2); }},
       {"step",
        {uniform(0.2, 0.8), normal(2, 0.3), normal(0, 0.2)},
-       [](row x, double t) { return x[2] + (t > x[0] ? x[1] : 0); }},
+       [](values_of_run x, double t) { return x[2] + (t > x[0] ? x[1] : 0); }},
       {"skewed dose",
        {lognormal(0, 0.5), lognormal(1, 0.4), lognormal(2.5, 0.5)},
-       [](row x, double t) { return x[0] * std::exp(-x[1] * t) * (1 - std::exp(-x[2] * t)); },
+       [](values_of_run x, double t) { return x[0] * std::exp(-x[1] * t) * (1 - std::exp(-x[2] * t)); },
        0.6},
       {"late start",
        {normal(0.5, 0.12), lognormal(0, 0.4), uniform(0.2, 0.6)},
-       [](row x, double t) { return std::clamp(x[1] * (t - x[0]), 0.0, x[2]); }},
+       [](values_of_run x, double t) { return std::clamp(x[1] * (t - x[0]), 0.0, x[2]); }},
   };
 }
 
 inline std::vector<curve_family> held_out_curves() {
   using boost::math::exponential, boost::math::lognormal, boost::math::normal, boost::math::uniform;
-  using row = std::span<const double>;
+  using values_of_run = std::span<const double>;
   return {
       {"two modes in dB",
        {normal(1, 0.06), uniform(1.8, 2.4), lognormal(-3, 0.3), uniform(0.3, 1)},
-       [](row x, double t) {
+       [](values_of_run x, double t) {
          return 20 * std::log10(resonance(3 * t / x[0], x[2]) + x[3] * resonance(3 * t / x[1], x[2]));
        }},
       {"noisy cash",
        {lognormal(0, 0.3), normal(0.5, 0.4), uniform(0.8, 1.2)},
-       [](row x, double t) { return x[0] * std::exp(x[1] * t) - x[2]; },
+       [](values_of_run x, double t) { return x[0] * std::exp(x[1] * t) - x[2]; },
        0,
        1.5,
        true},
       {"30 inputs", std::vector<evenly::marginal>(30, normal(0, 1)),
-       [](row x, double t) { return waves(x, t) + x[0] * x[2] * t / 2; }},
+       [](values_of_run x, double t) { return waves(x, t) + x[0] * x[2] * t / 2; }},
       {"outage",
        {uniform(0, 0.7), exponential(5), normal(1, 0.1)},
-       [](row x, double t) { return t > x[0] && t < x[0] + x[1] ? 0.3 * x[2] : x[2]; }},
+       [](values_of_run x, double t) { return t > x[0] && t < x[0] + x[1] ? 0.3 * x[2] : x[2]; }},
       {"skewed growth",
        {lognormal(2, 0.25), lognormal(0, 0.5), lognormal(-4, 0.6)},
-       [](row x, double t) { return x[1] / (1 + std::exp(-x[0] * t) / x[2]); },
+       [](values_of_run x, double t) { return x[1] / (1 + std::exp(-x[0] * t) / x[2]); },
        -0.5},
       {"moving pulse",
        {uniform(0.3, 0.7), uniform(0.08, 0.16), lognormal(0, 0.3)},
-       [](row x, double t) { return x[2] * std::exp(-std::pow((t - x[0]) / x[1], 2)); }},
+       [](values_of_run x, double t) { return x[2] * std::exp(-std::pow((t - x[0]) / x[1], 2)); }},
   };
 }
 

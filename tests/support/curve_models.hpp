@@ -27,8 +27,9 @@ struct curve_problem {
   /// Counted on fresh curves.
   double share_within(const evenly::curve_band& band, std::uint64_t curves) const {
     double inside = 0;
-    for (const auto row : evenly::rows(with_marginals(evenly::sobol({curves, inputs.size(), 99}), inputs))) {
-      const std::vector<double> curve = model(row);
+    for (const auto given :
+         evenly::rows(with_marginals(evenly::sobol({curves, inputs.size(), 99}), inputs))) {
+      const std::vector<double> curve = model(given);
       bool is_inside = true;
       for (std::size_t t = 0; t < curve.size(); ++t)
         is_inside = is_inside && band.lower[t] <= curve[t] && curve[t] <= band.upper[t];
