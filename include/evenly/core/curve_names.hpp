@@ -15,11 +15,17 @@
 
 namespace evenly {
 
+namespace detail {
+
+template <class List>
+concept number_list = requires(const List& list) {
+  { *std::begin(list) } -> std::convertible_to<double>;
+};
+
+}  // namespace detail
+
 /// The names of a curve's points as outputs: T[0], T[0.5], ... The positions, such as times, must rise.
-template <class Positions = std::initializer_list<double>>
-requires requires(const Positions& positions) {
-  { *std::begin(positions) } -> std::convertible_to<double>;
-}
+template <detail::number_list Positions = std::initializer_list<double>>
 std::vector<std::string> curve_names(std::string_view name, const Positions& positions) {
   std::vector<std::string> names;
   double last = -HUGE_VAL;

@@ -220,7 +220,8 @@ class kernel_study {
     const double kept = (std::max)(share_left_for_sampling * static_cast<double>(options_.runs),
                                    static_cast<double>(least_sampling_runs));
     const auto left = static_cast<double>(runs_.left());
-    const bool is_last_call = left >= kept && left - static_cast<double>(size) < kept;
+    const bool is_last_batch = runs_.made() + size >= learning_end();
+    const bool is_last_call = left >= kept && (is_last_batch || left - static_cast<double>(size) < kept);
     if (can_hand_over && is_last_call &&
         (fit.unexplained() > most_unexplained || has_stray_breaks(fit, range, limit)))
       return std::nullopt;
