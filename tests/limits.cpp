@@ -4,6 +4,7 @@
 #include <boost/math/distributions/normal.hpp>
 #include <evenly/dependence.hpp>
 #include <evenly/evenly.hpp>
+#include <numeric>
 
 #include "support/test.hpp"
 
@@ -100,6 +101,19 @@ TEST_CASE("a study's outputs, its fits and their cheap points all count towards 
   CHECK_REFUSED(analyze(normals(1), many_outputs, {.fitted_control = false}), "the model ran");
   CHECK_REFUSED(analyze(normals(9000), [](std::span<const double> x) { return never_run(x); }, {.runs = 24}),
                 too_large, "9000 inputs");
+}
+
+TEST_CASE("a curve of ten thousand points is analysed within the cap, though so many outputs would not be") {
+  std::vector<double> positions(10'000);
+  std::iota(positions.begin(), positions.end(), 1);
+  const auto line = [&](double slope) {
+    std::vector<double> values = positions;
+    for (double& value : values) value *= slope;
+    return values;
+  };
+  const analysis result = analyze({{"slope", boost::math::normal(2, 1)}}, line,
+                                  {.runs = 64, .outputs = curve_names("T", positions)});
+  CHECK(result.curve("T").mean().back().interval().contains(20'000));
 }
 
 TEST_CASE("a summary that cannot meet its tolerance stops where memory ends, and keeps its runs") {

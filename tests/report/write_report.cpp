@@ -236,6 +236,7 @@ TEST_CASE("Alternatives have their differences, and their chances of being least
 
 TEST_CASE("A rare event and a rare level each get a page") {
   test::check_relative(figure_after(page("rare_event"), "about 1 in "), 741, 0.5);
+  CHECK(has(opening_of("rare_event"), "<bdi>y</bdi> is below 0"));
   CHECK(has(opening_of("rare_event"), "<bdi>load</bdi> is high"));
   CHECK(has(opening_of("rare_event"), "<bdi>strength</bdi> is low"));
   test::check_near(figure_after(page("rare_level"), "1 in 1,000, <bdi>y</bdi> is below <b>about "), 3 - 3.09,

@@ -13,6 +13,7 @@
 #include "evenly/detail/push_warnings.hpp"
 
 #include "evenly/estimate/estimate.hpp"
+#include "evenly/rare/rare_event.hpp"
 #include "evenly/rare/rare_method.hpp"
 #include "evenly/runs/plan_runs.hpp"
 
@@ -47,6 +48,11 @@ struct rare_estimate : estimate {
   rare_method method;
   /// Every run, with its stage as its replicate.
   run_table table;
+  /// What was asked. If the value is a level, that is the event's threshold.
+  rare_event event = {};
+  bool is_level = false;
+  /// Of the inputs, in their order.
+  std::vector<std::string> units = {};
 };
 
 namespace detail {

@@ -22,7 +22,7 @@ namespace evenly::detail {
 inline constexpr const char* program_name = "program";
 
 template <class... Format>
-std::string number_text(double value, Format... format) {
+std::string chars_of(double value, Format... format) {
   std::array<char, 32> digits{};
   return {digits.data(),
           std::to_chars(digits.data(), digits.data() + digits.size(), value + 0.0, format...).ptr};
@@ -33,7 +33,7 @@ inline std::string shortest_text(double value) {
   // Up to here every whole number is a double.
   constexpr double most_whole = 0x1p53;
   const bool is_whole = std::abs(value) <= most_whole && value == std::floor(value);
-  return is_whole ? number_text(value, std::chars_format::fixed) : number_text(value);
+  return is_whole ? chars_of(value, std::chars_format::fixed) : chars_of(value);
 }
 
 /// 1.5e-07 as 1.5e-7, and 2e+10 as 2e10.
@@ -50,10 +50,10 @@ inline std::string fitted_text(double value, std::size_t width) {
   constexpr int most_digits = 17;
   std::string text = shortest_text(value);
   for (int digits = most_digits; text.size() > width && digits > 0; --digits) {
-    text = with_short_exponent(number_text(value, std::chars_format::general, digits));
+    text = with_short_exponent(chars_of(value, std::chars_format::general, digits));
     // A number such as 0.000123 is shorter with an exponent.
     if (text.size() > width && (std::abs(value) < 0.1 || std::abs(value) >= 10))
-      text = with_short_exponent(number_text(value, std::chars_format::scientific, digits - 1));
+      text = with_short_exponent(chars_of(value, std::chars_format::scientific, digits - 1));
   }
   return text.size() > width ? "" : std::string(width - text.size(), ' ') + text;
 }

@@ -133,7 +133,10 @@ class rare_study {
             doubted_if_on_fit(found.mean_margin, runs_.spent()),
             found.failed_share,
             found.method,
-            runs_.table()};
+            runs_.table(),
+            {goal_.is_level() ? found.headline.value : runs_.turned(goal_.limit), runs_.turned(1) < 0},
+            goal_.is_level(),
+            inputs.units};
   }
 
   std::string_view function_;

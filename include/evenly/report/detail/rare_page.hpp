@@ -62,27 +62,26 @@ EVENLY_LAZY std::string region_figure(const failure_region& region, const page_s
 /// Adds the first sentence, and returns the table's first row.
 EVENLY_LAZY std::string rare_answer(const rare_estimate& result, const page_settings& settings,
                                     page_part& part) {
-  // A chance and its reliability index agree but for rounding. A level has no such tie to its index.
-  constexpr double rounding = 1e-6;
   const std::string& name = result.table.output_names()[0];
   const double chance = normal_below(-result.reliability_index);
+  const char* const side = result.event.is_above ? "above" : "below";
   const double margin = margin_of(result);
   const int finest = place_of(result.value) + 1 - rare_digits;
   if (result.regions.empty()) {
     part.sentences = "<b>The search found no case of the event.</b>";
     return table_row("td", {"estimate", part.cell(result, finest, "the answer")});
   }
-  if (std::abs(chance - result.value) > rounding * chance) {
+  if (result.is_level) {
     const double excess = result.mean_given_failure.value - result.value;
     const int place = (std::min)(finest, place_of(excess) - 1);
-    const char* const side = excess > 0 ? "above" : "below";
-    part.sentences = join("With a chance of 1 in ", rounded_text(1 / chance, rare_digits), ", ",
-                          name_html(name), " is ", std::abs(excess) > 0 ? side : "beyond", " <b>about ",
-                          rough_text(result, place), settings.unit_of(name), "</b>.");
+    part.sentences =
+        join("With a chance of 1 in ", rounded_text(1 / chance, rare_digits), ", ", name_html(name), " is ",
+             side, " <b>about ", rough_text(result, place), settings.unit_of(name), "</b>.");
     return table_row("td", {"level", part.cell(result, place, "the level", settings.unit_of(name))});
   }
   part.sentences =
-      join("The chance of the event is <b>about ", odds_text(result.value, margin / result.value), "</b>.");
+      join("The chance that ", name_html(name), " is ", side, " ", given_text(result.event.threshold),
+           settings.unit_of(name), " is <b>about ", odds_text(result.value, margin / result.value), "</b>.");
   if (std::isfinite(margin)) {
     // Rounded down, so that the bound does not shrink.
     const double count = (std::max)(1 / result.interval().upper, 1.0);
@@ -135,8 +134,22 @@ EVENLY_LAZY std::string rare_figures(const rare_estimate& result, const page_set
                                   {thinned(done, most_dots), thinned(table.failed(), most_dots)});
 }
 
-EVENLY_LAZY std::string rare_page(const rare_estimate& result, const report_options& options) {
+/// With the inputs' own units, and the threshold as a line, where the user gave no others.
+EVENLY_LAZY report_options completed_for(const rare_estimate& result, report_options options) {
+  for (std::size_t j = 0; j < result.units.size(); ++j) {
+    const std::string& name = result.table.input_names()[j];
+    const auto is_named = [&](const named_unit& own) { return own.name == name; };
+    if (!result.units[j].empty() && std::none_of(options.units.begin(), options.units.end(), is_named))
+      options.units.push_back({name, result.units[j]});
+  }
+  if (options.targets.empty() && !result.is_level)
+    options.targets.push_back({result.table.output_names()[0], result.event.threshold});
+  return options;
+}
+
+EVENLY_LAZY std::string rare_page(const rare_estimate& result, const report_options& given) {
   const run_table& table = result.table;
+  const report_options options = completed_for(result, given);
   const page_settings settings(table, options);
   const std::string search =
       join(counted(table.size(), "run"), ", chosen to find the event, so they are no fair sample.",
