@@ -135,3 +135,11 @@ TEST_CASE("descriptions and units reach the printout and the report") {
   write_report(page, analyze(inputs, [](std::span<const double> x) { return x[0]; }, {.runs = 32}));
   CHECK(page.str().find("&#60;k$&#62;</bdi>)</td><td>PERT 80, 100, 150") != std::string::npos);
 }
+
+TEST_CASE("chances under an unknown header, and a total under another name, are refused") {
+  CHECK_REFUSED(inputs_of("name,low,likely,high,Risk\na,1,2,3,25%\nb,1,2,4,5%\n"), "Risk", "chance");
+  CHECK_REFUSED(inputs_of("name,low,likely,high,Wkt\na,1,2,3,\nb,1,2,4,0.05\n"), "Wkt", "chance");
+  CHECK(inputs_of("name,low,likely,high,Share\na,1,2,3,25%\nb,1,2,4,75%\n").size() == 2);
+  CHECK_REFUSED(inputs_of("name,low,likely,high\na,1,2,3\nb,4,5,9\nBase estimate,,7,\n"), "Base estimate",
+                "sum");
+}

@@ -19,6 +19,8 @@ TEST_CASE("number_after reads numbers as C, Fortran and SPICE print them") {
 TEST_CASE("a label is whole words, and may be taken at its last occurrence") {
   const std::string log = "dc_gain = 1\ngain2 = 2\ngain = 3\ngain = 4\nregain = 5";
   CHECK(number_after(log, "gain") == 3);
+  CHECK(number_after("gain         =  5.0e-01", "gain =") == 0.5);
+  CHECK(number_after("maxstress=1\n max \t stress=2", " max stress = ") == 2);
   CHECK(number_after(log, "gain =", occurrence::last) == 4);
   CHECK_REFUSED(number_after("gains = 1", "gain", occurrence::last), "\"gain\" is not in");
 }

@@ -101,7 +101,8 @@ TEST_CASE("a kernel fit gives each region its share and its most likely inputs")
   CHECK(four.regions.size() == 4);
 }
 
-TEST_CASE("corners, jumps, noise and crashes seldom get a tight wrong answer from a hundred runs") {
+TEST_CASE("corners, jumps, noise and crashes seldom get a tight wrong answer from a hundred runs",
+          STATISTICAL) {
   int misses = 0;
   int doubts = 0;
   for (std::uint64_t number = 0; number < 8; ++number) {
@@ -115,7 +116,7 @@ TEST_CASE("corners, jumps, noise and crashes seldom get a tight wrong answer fro
   CHECK(doubts <= 4);
 }
 
-TEST_CASE("twenty skewed inputs get an interval that covers, or a doubt") {
+TEST_CASE("twenty skewed inputs get an interval that covers, or a doubt", STATISTICAL) {
   const problems::rare_problem task = rare_problem_named("RP54");
   check_honest(solved(task, {100}), task.chance);
 }
@@ -166,7 +167,7 @@ TEST_CASE("a model that only passes or fails gets sampling, or a doubt") {
   CHECK(estimate_rare_event(normals(2), verdict, below(0), {100}).in_doubt());
 }
 
-TEST_CASE("a margin that no fit can follow gets sampling, or a doubt") {
+TEST_CASE("a margin that no fit can follow gets sampling, or a doubt", STATISTICAL) {
   // Only its sign is smooth: its size is noise over six decades.
   const auto erratic = [](std::span<const double> x) {
     return std::copysign(std::pow(1e6, problems::limit_states::noise_at(x)), 3 - x[0]);

@@ -59,5 +59,13 @@ inline void on_every_path(const std::function<void()>& action) {
 
 }  // namespace test
 
+/// The tag of a slow statistical test, whose code quicker ones run under the sanitizers too. It is left out
+/// there.
+#ifdef EVENLY_TESTS_SANITIZED
+#define STATISTICAL "[.]"
+#else
+#define STATISTICAL "[statistical]"
+#endif
+
 /// The expression throws one of our errors, whose message holds all the given words.
 #define CHECK_REFUSED(expression, ...) test::check_refused([&] { (void)(expression); }, {__VA_ARGS__})

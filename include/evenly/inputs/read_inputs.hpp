@@ -34,6 +34,7 @@ class inputs_reader {
       if (meanings_[c].holds_values()) values_.push_back(c);
       if (meanings_[c].role >= column_role::chance) sheet.survey_mark(c);
     }
+    for (std::size_t c = 0; c < meanings_.size(); ++c) check_is_no_chance(c);
     if (may_fall()) return;
     sheet.survey_rise(column_of(column_role::low), column_of(column_role::likely));
     sheet.survey_rise(column_of(column_role::likely), column_of(column_role::high));
@@ -67,6 +68,28 @@ class inputs_reader {
       if (meanings_[c].role == role) return c;
     }
     return no_column;
+  }
+
+  /// If chances were passed over, every risk would become certain. They show as per cents or shares that only
+  /// some rows have, or that stand under a word for a risk.
+  EVENLY_LAZY void check_is_no_chance(std::size_t column) const {
+    if (column == names_ || meanings_[column].role != column_role::other ||
+        column_of(column_role::chance) != no_column)
+      return;
+    std::size_t shares = 0;
+    for (const sheet_row& row : sheet_.rows) {
+      if (row.is_blank(column)) continue;
+      const std::string_view cell = row[column];
+      const bool is_share =
+          row.has_number(column) && (cell.ends_with('%') || cell.starts_with("0.") || cell.starts_with("0,"));
+      if (!is_share && cell != "1") return;
+      shares += is_share ? 1U : 0U;
+    }
+    const bool has_risk_word =
+        has_word_among(sheet_.header[column], "risk risk% odds occurrence frequency p");
+    if (shares == 0 || (shares == sheet_.rows.size() && !has_risk_word)) return;
+    sheet_.refuse_cell(sheet_.header, column,
+                       "over what look like chances; head it \"chance\" if they are, and remove it if not");
   }
 
   /// The best case of an income is its highest.
@@ -119,8 +142,14 @@ class inputs_reader {
     constexpr const char* totals = "total totals subtotal sum";
     const std::string_view label = row[names_].empty() ? row[0] : row[names_];
     if (is_among(key_of(label, "grand"), totals)) return true;
-    if (!row[names_].empty() && !has_word_among(label, totals)) return false;
     if (!row.is_blank(column_of(column_role::family))) return false;
+    if (!row[names_].empty() && !has_word_among(label, totals)) {
+      // Among many rows, one may be the sum of a few by chance. As the last row it is too likely a total.
+      if (&row != &sheet_.rows.back() || !sums_rows_above(row)) return false;
+      sheet_.refuse_cell(row, names_,
+                         "which is the sum of the rows above; name it \"Total\" or, if it is an input, ",
+                         "move it up or state its distribution");
+    }
     if (sums_rows_above(row)) return true;
     if (!row[names_].empty() && &row == &sheet_.rows.back() && read_.size() > 1)
       sheet_.refuse_cell(row, names_,

@@ -26,16 +26,34 @@ inline bool is_in_word(char letter) {
          (letter >= 'A' && letter <= 'Z');
 }
 
-/// Where the label stands as words of its own: "gain" is not in "dc_gain", nor "x1" in "x12".
+/// Where the label ends, if it starts at `at` as words of its own: "gain" is not in "dc_gain", nor "x1" in
+/// "x12". Simulators pad their columns, so a space in it stands for any run of blanks.
+inline std::size_t end_of_label(std::string_view text, std::size_t at, std::string_view label) {
+  constexpr std::size_t none = std::string_view::npos;
+  if (at > 0 && is_in_word(text[at - 1]) && is_in_word(label.front())) return none;
+  for (std::size_t k = 0; k < label.size(); ++k) {
+    if (label[k] != ' ') {
+      if (at == text.size() || text[at] != label[k]) return none;
+      ++at;
+      continue;
+    }
+    const std::size_t next = (std::min)(text.find_first_not_of(" \t", at), text.size());
+    if (next == at && k > 0 && label[k - 1] != ' ' && at < text.size() && is_in_word(text[at - 1]) &&
+        is_in_word(text[at]))
+      return none;
+    at = next;
+  }
+  return at < text.size() && is_in_word(text[at]) && is_in_word(label.back()) ? none : at;
+}
+
+/// The end of that occurrence of the label, which does not start with a space.
 inline std::size_t find_label(std::string_view text, std::string_view label, occurrence which) {
   const bool is_first = which == occurrence::first;
-  for (std::size_t at = is_first ? text.find(label) : text.rfind(label); at != std::string_view::npos;) {
-    const std::size_t end = at + label.size();
-    const bool joins_before = at > 0 && is_in_word(text[at - 1]) && is_in_word(label.front());
-    const bool joins_after = end < text.size() && is_in_word(text[end]) && is_in_word(label.back());
-    if (!joins_before && !joins_after) return at;
+  const std::string_view lead = label.substr(0, label.find(' '));
+  for (std::size_t at = is_first ? text.find(lead) : text.rfind(lead); at != std::string_view::npos;) {
+    if (const std::size_t end = end_of_label(text, at, label); end != std::string_view::npos) return end;
     if (!is_first && at == 0) break;
-    at = is_first ? text.find(label, at + 1) : text.rfind(label, at - 1);
+    at = is_first ? text.find(lead, at + 1) : text.rfind(lead, at - 1);
   }
   return std::string_view::npos;
 }
@@ -120,6 +138,7 @@ inline std::string_view text_after_label(std::string_view rest) {
 inline double number_after(std::string_view text, std::string_view label,
                            occurrence which = occurrence::first) {
   using detail::number_after_name;
+  label.remove_prefix((std::min)(label.find_first_not_of(' '), label.size()));
   if (label.empty())
     detail::refuse(number_after_name, "the label is empty; give the words before the number");
   const std::size_t at = detail::find_label(text, label, which);
@@ -129,15 +148,14 @@ inline double number_after(std::string_view text, std::string_view label,
   if (at == std::string_view::npos) {
     detail::refuse<std::runtime_error>(
         number_after_name, "the label \"", label, "\" is not in the text; ",
-        has_gap ? "its middle was too long to keep, so have the program write a file"
-                : "check its spelling and spaces");
+        has_gap ? "its middle was too long to keep, so have the program write a file" : "check its spelling");
   }
   if (has_gap && (which == occurrence::first) == (at > gap) && detail::find_label(text, label, other) != at) {
     detail::refuse<std::runtime_error>(number_after_name, "the label \"", label,
                                        "\" repeats in an output whose ",
                                        "middle was too long to keep; have the program write a file");
   }
-  const std::string_view after = detail::text_after_label(text.substr(at + label.size()));
+  const std::string_view after = detail::text_after_label(text.substr(at));
   if (const std::optional<double> value = detail::leading_number(after)) return *value;
   detail::refuse<std::runtime_error>(
       number_after_name, "the label \"", label, "\" is followed by \"", detail::shortened_cell(after),

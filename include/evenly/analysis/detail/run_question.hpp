@@ -121,7 +121,7 @@ class run_question {
     std::string fault;
     try {
       answer = asked(row, marks);
-      if (!std::isfinite(answer)) fault = join("returned ", answer);
+      if (!std::isfinite(answer)) fault = join("returned ", answer, "; give it a finite value for every run");
     } catch (const std::exception& error) {
       fault = join("threw \"", error.what(), "\"");
     }
@@ -132,8 +132,7 @@ class run_question {
     }
     if (reads_gap) return std::nan("");
     if (fault.empty()) return answer;
-    refuse<std::domain_error>(function_, "at ", run_text(design(), run), " the function ", fault,
-                              "; give it a finite value for every run");
+    refuse<std::domain_error>(function_, "at ", run_text(design(), run), " the function ", fault);
   }
 
   /// Finds the runs that have every output that is read, and those outputs on them.

@@ -121,8 +121,10 @@ class staged_runs {
   EVENLY_LAZY void check_stored(const run_design& stage, std::uint64_t number) const {
     for (std::size_t run = stored_.start_of(number), end = stored_.start_of(number + 1); run < end; ++run) {
       if (stored_.is_in(stage, run)) continue;
-      throw journal_mismatch{join("this search does not make its run at ", run_text(stored_.design, run),
-                                  "; use the inputs, event and seed that made it, and no fewer runs")};
+      throw journal_mismatch{
+          join("it is from another event, seed, set of inputs or budget, since this search does not make its "
+               "run at ",
+               run_text(stored_.design, run), "; use those that made it, and no fewer runs")};
     }
   }
 

@@ -108,9 +108,10 @@ EVENLY_LAZY std::string histogram_figure(const std::string& name, const run_spre
   }
   picture.add_path("bar", data);
   const std::string off_chart = add_targets(picture, targets);
-  return picture.figure(
-      "Histogram", "chance", name,
-      join("Where the runs fell: taller bars are likelier values.", spread.outlier_text(axis), off_chart));
+  return picture.figure("Histogram", "chance", name,
+                        join("Where the runs fell: taller bars are likelier values. With few runs the bars "
+                             "are rough, and the figures are surer.",
+                             spread.outlier_text(axis), off_chart));
 }
 
 /// Evenly along the axis, and on both sides of each step.

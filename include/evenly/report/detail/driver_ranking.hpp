@@ -89,7 +89,8 @@ class driver_ranking {
     const driver& second = drivers_[1];
     const bool is_close = first.weight - second.weight < std::hypot(first.margin, second.margin);
     return join(" It depends most on <b>", first.name(), "</b>",
-                is_close ? ", and about as much on " : ", and then on ", second.name(), ".");
+                is_close ? ", and about as much on " : ", and then on ", second.name(),
+                ", by their shares of its variance.");
   }
 
  private:

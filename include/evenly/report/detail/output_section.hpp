@@ -99,9 +99,9 @@ class output_section {
                rough_percent(below), "</b>, and that it is above, ", rough_percent(target.above), ".");
       const char* const subject = "chances of the target";
       rows += table_row("td", {join(value, " or less"), part_.percent_cell(below, subject),
-                               "the chance of not passing the target"});
+                               "the chance of not exceeding the target"});
       rows += table_row("td", {join("above ", value), part_.percent_cell(target.above, subject),
-                               "the chance of passing it"});
+                               "the chance of exceeding it"});
     }
     return rows;
   }
