@@ -103,6 +103,17 @@ void check_runs() {
          cdf(bm::normal(), -7 / std::sqrt(2 + 4 * std::sin(std::numbers::pi / 12))));
 }
 
+void check_sheets_and_questions() {
+  std::istringstream sheet("name,low,likely,high,p10,p90,chance\nwork,0,1,2,,,\nstorm,,,,1,3,25%\n");
+  const input_set costs = read_inputs(sheet);
+  const analysis result = analyze(costs, sum, {.runs = 512});
+  expect("read_inputs", result.mean(), 1.5);
+  expect("chance", result.chance([](const run_values& run) { return run["work"] > 1; }), 0.5);
+  const input_set normals = {{"p", bm::normal()}, {"q", bm::normal()}};
+  expect("the kernel fit", estimate_rare_event(normals, sum, above(6), {.runs = 100}),
+         cdf(bm::normal(), -6 / std::sqrt(2.0)));
+}
+
 void check_point_sets() {
   std::istringstream rule("# lattice\n2\n1024\n1\n275\n");
   expect("lattice", estimate_mean(lattice({1024, 2}, {.rule = read_lattice(rule)}), product), 0.25);
@@ -149,6 +160,7 @@ int main() {
   check_dependence();
   check_estimates();
   check_runs();
+  check_sheets_and_questions();
   check_point_sets();
   check_counts();
   check_strata_and_quality();

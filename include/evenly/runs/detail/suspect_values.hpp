@@ -29,7 +29,7 @@ inline bool is_usual_code(double value) {
   const double size = std::abs(value);
   if (value == -99 || value == -32768 || value == -32767) return true;
   if (!(size >= least_nines)) return false;
-  for (const double end : {0x1p31, 0x1p63, 9.96921e36, 0x1p128, std::numeric_limits<double>::max()}) {
+  for (const double end : {0x1p31, 0x1p63, 9.96921e36, 0x1p128, (std::numeric_limits<double>::max)()}) {
     if (std::abs(size - end) <= printed_rounding * end) return true;
   }
   const double power = std::pow(10.0, std::round(std::log10(size)));
