@@ -20,8 +20,8 @@ class cross_fit {
  public:
   struct fold {
     /// Its runs, as places in `finished.all()`.
-    std::size_t first;
-    std::size_t end;
+    std::size_t first = 0;
+    std::size_t end = 0;
     fold_model model = {};
     /// How much of the model to use as a control for the mean, from 0 to 1.
     double trust = 0;
@@ -128,7 +128,11 @@ class cross_fit {
       const std::size_t piece = k * pieces / count;
       return are_whole ? finished.start(piece) : piece;
     };
-    for (std::size_t k = 0; k < count; ++k) folds_.push_back({start(k), start(k + 1)});
+    folds_.resize(count);
+    for (std::size_t k = 0; k < count; ++k) {
+      folds_[k].first = start(k);
+      folds_[k].end = start(k + 1);
+    }
   }
 
   /// The runs of the other folds, or as many of each as the time allows.

@@ -22,8 +22,8 @@ class row_engine {
  public:
   using result_type = std::uint64_t;
 
-  explicit row_engine(std::span<const double> row) : doubles_(row.data()), size_(row.size()) {}
-  explicit row_engine(std::span<const float> row) : floats_(row.data()), size_(row.size()) {}
+  explicit row_engine(std::span<const double> row) : row_(row.data()), size_(row.size()) {}
+  explicit row_engine(std::span<const float> row) : row_(row.data()), has_floats_(true), size_(row.size()) {}
   /// A copy would repeat the draws.
   row_engine(const row_engine&) = delete;
   row_engine& operator=(const row_engine&) = delete;
@@ -58,7 +58,8 @@ class row_engine {
 
  private:
   double coordinate(std::size_t j) const {
-    return doubles_ != nullptr ? doubles_[j] : static_cast<double>(floats_[j]);
+    return has_floats_ ? static_cast<double>(static_cast<const float*>(row_)[j])
+                       : static_cast<const double*>(row_)[j];
   }
 
   std::uint64_t random_word(std::uint64_t draw) {
@@ -67,8 +68,8 @@ class row_engine {
     return detail::mix(key_ + (draw + 1) * detail::golden_step);
   }
 
-  const double* doubles_ = nullptr;
-  const float* floats_ = nullptr;
+  const void* row_;
+  bool has_floats_ = false;
   std::size_t size_;
   std::size_t keyed_ = 0;
   std::uint64_t draws_ = 0;
