@@ -49,7 +49,7 @@ check() {
     link=(-nostdlib++ "$root/lib/libc++.a" "$root/lib/libc++abi.a")
   fi
   case $compiler in
-    aarch64*) native=-march=armv8.2-a link=(-static) launch=(qemu-aarch64) ;;
+    aarch64*) compile+=(-Wno-psabi) native=-march=armv8.2-a link=(-static) launch=(qemu-aarch64) ;;
     *mingw*) launch=(test -s) ;;
   esac
 
