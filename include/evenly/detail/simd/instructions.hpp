@@ -149,9 +149,7 @@ struct instructions : general_instructions<Bytes> {
   }
   static void square_root(real& out, const real& x) {
 #if EVENLY_VECTORS
-    // Setting one lane reads the others.
-    out = x;
-    for (std::size_t i = 0; i < Bytes / sizeof(double); ++i) out[i] = std::sqrt(x[i]);
+    out = real{std::sqrt(x[0]), std::sqrt(x[1])};
 #else
     out = std::sqrt(x);
 #endif
