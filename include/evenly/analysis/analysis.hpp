@@ -55,7 +55,7 @@ class analysis {
   fitted_model fit() const { return fitted_model(own()); }
 
   /// For each input, the mean when it has this share of its values below it, and above it. The largest first.
-  std::vector<swing> swings(double share = 0.1) const { return swings_at(share); }
+  EVENLY_LAZY std::vector<swing> swings(double share = 0.1) const { return swings_at(share); }
 
   // These call the function for every run, and for many thousands of fitted ones. It may read any input or
   // output.
@@ -84,7 +84,7 @@ class analysis {
   }
 
   /// The outputs that `curve_names` named, as one.
-  curve_analysis curve(std::string_view name) const { return curve_named(name); }
+  EVENLY_LAZY curve_analysis curve(std::string_view name) const { return curve_named(name); }
 
   /// Of the means of two outputs, over the runs that gave both.
   estimate difference(std::string_view first, std::string_view second) const {

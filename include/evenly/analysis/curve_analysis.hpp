@@ -21,15 +21,15 @@ class curve_analysis {
   const std::vector<double>& positions() const { return layout_.positions; }
 
   std::vector<estimate> mean() const { return data_->means(); }
-  std::vector<estimate> quantile(double p) const { return quantiles_at(p); }
+  EVENLY_LAZY std::vector<estimate> quantile(double p) const { return quantiles_at(p); }
 
   /// It is wider than the pointwise quantiles, as a curve that leaves it anywhere is outside.
-  curve_band band(double share) const { return band_for(share); }
+  EVENLY_LAZY curve_band band(double share) const { return band_for(share); }
 
   /// Shares of the variance, summed over the points.
-  fitted_sensitivity sensitivity() const { return sensitivity_of(0, data_->size()); }
+  EVENLY_LAZY fitted_sensitivity sensitivity() const { return sensitivity_of(0, data_->size()); }
   /// Those at one point, counted from 0.
-  fitted_sensitivity sensitivity_at(std::size_t point) const {
+  EVENLY_LAZY fitted_sensitivity sensitivity_at(std::size_t point) const {
     detail::check_count(own_name, "point", point, 0, data_->size() - 1);
     return sensitivity_of(point, point + 1);
   }

@@ -36,10 +36,10 @@ class fitted_sensitivity : public sensitivity {
   }
 
   /// An input's fair share of the variance that the fit explains, whatever it depends on. They sum to 1.
-  estimate shapley(std::string_view input) const { return reader_->shapley(index_of(input)); }
+  EVENLY_LAZY estimate shapley(std::string_view input) const { return reader_->shapley(index_of(input)); }
   /// The share that no other input can explain. It is 0 for one that the model ignores, however it is
   /// correlated.
-  estimate own_share(std::string_view input) const { return reader_->own_share(index_of(input)); }
+  EVENLY_LAZY estimate own_share(std::string_view input) const { return reader_->own_share(index_of(input)); }
 
   /// The smallest groups that are independent of one another, with the greatest total first.
   std::vector<std::vector<std::string>> ranked_groups() const { return ranked(); }
