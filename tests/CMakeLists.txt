@@ -42,7 +42,7 @@ set(support_of_analysis ${model_sources})
 set(support_of_inputs ${CMAKE_CURRENT_SOURCE_DIR}/support/quantile_sweep.cpp)
 set(support_of_strata ${CMAKE_CURRENT_SOURCE_DIR}/support/zolan_tables.cpp)
 
-set(folders_with_threads samplers execution estimate conditional runs analysis rare)
+set(folders_with_threads samplers execution estimate conditional runs program analysis rare)
 
 # Usage: add_suite(NAME FOLDER...)
 # The folders' tests are compiled as one source, so that the templates they share are instantiated once. To work on
