@@ -44,6 +44,17 @@ set(support_of_strata ${CMAKE_CURRENT_SOURCE_DIR}/support/zolan_tables.cpp)
 
 set(folders_with_threads samplers execution estimate conditional runs program analysis rare)
 
+function(keep_those_with_threads list_name)
+  set(kept "")
+  foreach(source ${${list_name}})
+    file(READ ${source} text)
+    if(text MATCHES "thread")
+      list(APPEND kept ${source})
+    endif()
+  endforeach()
+  set(${list_name} ${kept} PARENT_SCOPE)
+endfunction()
+
 # Usage: add_suite(NAME FOLDER...)
 # The folders' tests are compiled as one source, so that the templates they share are instantiated once. To work on
 # one folder, build test_FOLDER, which compiles each file apart.
@@ -56,6 +67,10 @@ function(add_suite name)
     target_link_libraries(test_${folder} PRIVATE test_main)
     build_quickly(test_${folder})
     if(folder IN_LIST folders_with_threads OR NOT EVENLY_SANITIZE STREQUAL thread)
+      # A fit takes twenty times as long under the thread sanitizer, and on one thread there is nothing to find.
+      if(EVENLY_SANITIZE STREQUAL thread AND folder MATCHES "analysis|rare")
+        keep_those_with_threads(sources)
+      endif()
       list(APPEND tests ${sources})
       list(APPEND support ${support_of_${folder}})
     endif()
